@@ -4,9 +4,12 @@ use super::arguments::SweepArguments;
 use super::cells::{number, small};
 use super::progress::Bar;
 use super::{Failure, Printout, deadline, problems};
-use crate::io::export::{Format, Illustration, origin::Origin, prose};
+use crate::io::chart::Chart;
+use crate::io::export::{Format, Illustration, prose};
 use crate::io::{self, FileError};
-use crate::jobs::sweep::{Sample, SeedGroup, Sweep, Sweeper, Swept, sharpest};
+use crate::jobs::sweep::{
+    AngleMotion, Parameter, Sample, SeedGroup, Sweep, Sweeper, Swept, result_heading, sharpest,
+};
 use crate::math::Measured;
 use crate::notation::Choice;
 use crate::numerics::{drive, train::Budget};
@@ -42,8 +45,8 @@ pub(super) fn sweep(arguments: &SweepArguments, json: bool) -> Result<Printout, 
     deadline::lift();
 
     let swept = sweeper.swept;
-    if refusals(&swept).count() == count
-        && let Some(why) = refusals(&swept).next()
+    if reasons_refused(&swept).count() == count
+        && let Some(why) = reasons_refused(&swept).next()
     {
         return Err(Failure::Input(why.clone()));
     }
@@ -83,11 +86,12 @@ fn read_plan(arguments: &SweepArguments) -> Result<Sweep, Failure> {
         .clone()
         .unwrap_or_else(|| vec![setup.plan.method]);
     arguments.settings.add_method_to(&mut methods);
-    let plan = Sweep {
+    let mut plan = Sweep {
         case: file.case.clone(),
         parameter,
         vertex,
         values,
+        motion: AngleMotion::default(),
         methods,
         seeds: arguments.seeds,
         budget: Budget {
@@ -97,6 +101,11 @@ fn read_plan(arguments: &SweepArguments) -> Result<Sweep, Failure> {
         },
     };
     plan.check().map_err(refuse)?;
+    if let Some(name) = &arguments.result {
+        plan.result_named(name)
+            .map_err(|why| Failure::Input(format!("cannot draw --result: {why}")))?;
+    }
+    plan.choose_motion();
     Ok(plan)
 }
 
@@ -107,7 +116,7 @@ fn write_files(
     swept: &Swept,
 ) -> Result<(), FileError> {
     for (path, &format) in arguments.to.iter().zip(formats) {
-        let has_ended = swept.samples.len() == swept.plan.count() || interrupted();
+        let has_ended = swept.is_finished() || interrupted();
         match format {
             None => io::save(path, &swept.table())?,
             Some(format) if has_ended => io::save(path, &figure(arguments, swept).write(format))?,
@@ -118,14 +127,24 @@ fn write_files(
 }
 
 fn figure(arguments: &SweepArguments, swept: &Swept) -> Illustration {
+    let heading = swept.plan.case.draft.title.clone();
+    Illustration::Chart(heading, Box::new(chosen_chart(arguments, swept)))
+}
+
+/// Makes the chart that the flags ask for: that of a result, of γ, or of the error.
+fn chosen_chart(arguments: &SweepArguments, swept: &Swept) -> Chart {
+    if let Some(name) = &arguments.result
+        && let Ok(index) = swept.plan.result_named(name)
+    {
+        return swept.result_chart(index);
+    }
     let mut charts = swept.charts(arguments.norm, &[]);
     let index = if arguments.gamma { charts.len() - 1 } else { 0 };
-    let heading = swept.plan.case.draft.title.clone();
-    Illustration::Chart(heading, Box::new(charts.remove(index)))
+    charts.remove(index)
 }
 
 /// Lists the reason of each run that was refused.
-fn refusals(swept: &Swept) -> impl Iterator<Item = &String> {
+fn reasons_refused(swept: &Swept) -> impl Iterator<Item = &String> {
     swept
         .samples
         .iter()
@@ -137,11 +156,11 @@ fn shortfall(swept: &Swept) -> Option<String> {
     if interrupted() {
         return Some(INTERRUPTED.into());
     }
-    if let Some(why) = refusals(swept).next() {
-        return Some(format!("not every value has a run: {why}"));
+    let refusals = swept.refusals();
+    if !refusals.is_empty() {
+        return Some(format!("not every value has a run. {}", refusals.join(" ")));
     }
-    let (diverged, _) = swept.runs().find(|(_, sample)| !sample.is_sound())?;
-    let value = swept.plan.parameter.written(diverged.value);
+    let value = swept.listed_where(|sample| !sample.is_sound())?;
     Some(format!(
         "the run at {value} diverged: try another --seed, or smaller penalties or rates"
     ))
@@ -149,7 +168,7 @@ fn shortfall(swept: &Swept) -> Option<String> {
 
 fn report(swept: &Swept, json: bool) -> Printout {
     Printout::new(&swept.report(), json, || {
-        format!("{}\n\n{}", table(swept), footnote(swept))
+        format!("{}\n\n{}", table(swept), footnotes(swept).join("\n"))
     })
 }
 
@@ -167,7 +186,7 @@ impl HeadedRow {
     }
 }
 
-fn gamma_cell(value: f64, error: f64) -> String {
+fn measured_cell(value: f64, error: f64) -> String {
     if value.is_finite() {
         prose::significant(Measured { value, error })
     } else {
@@ -208,16 +227,21 @@ fn row(swept: &Swept, group: &SeedGroup) -> HeadedRow {
         row.push("of ∇u", small(median(|sample| sample.error_h1)));
         row.push("largest", small(median(|sample| sample.error_max)));
         row.push("λ", exponent);
-        let trained = gamma_cell(
+        let trained = measured_cell(
             median(|sample| sample.gamma),
             median(|sample| sample.gamma_error),
         );
         row.push(&format!("γ at vertex {}", plan.vertex), trained);
-        let direct = gamma_cell(
+        let direct = measured_cell(
             median(|sample| sample.direct_gamma),
             median(|sample| sample.direct_gamma_error),
         );
         row.push("direct γ", direct);
+    }
+    for (index, result) in plan.results().iter().enumerate() {
+        let value = group.spread(|sample| sample.result(index).value).median;
+        let error = group.spread(|sample| sample.result(index).error).median;
+        row.push(&result_heading(result), measured_cell(value, error));
     }
     row.push("seconds", number(median(|sample| sample.seconds), 2));
     row
@@ -245,16 +269,20 @@ fn table(swept: &Swept) -> String {
     prose::table(&rows)
 }
 
-/// Says what made the numbers of the table.
-fn footnote(swept: &Swept) -> String {
-    if swept.is_direct() {
-        return "Solved directly. At a singular corner the peak goes as radius^(λ − 1)".into();
-    }
+/// Says what made the numbers of the table, and why any result is missing.
+fn footnotes(swept: &Swept) -> Vec<String> {
     let plan = &swept.plan;
-    let origin = Origin::of_plan(&plan.case.plan(), plan.case.situation()).words();
-    if plan.seeds > 1 {
+    let mut lines = swept.missing_results();
+    if plan.parameter == Parameter::Angle {
+        lines.push(plan.motion.words().into());
+    }
+    let origin = swept.origin_words();
+    lines.push(if swept.is_direct() {
+        "Solved directly. At a singular corner the peak goes as radius^(λ − 1)".into()
+    } else if plan.seeds > 1 {
         format!("Medians of {} seeds. Varied from {origin}", plan.seeds)
     } else {
         format!("Varied from {origin}")
-    }
+    });
+    lines
 }

@@ -6,18 +6,21 @@ use crate::{Scratch, assert_near, items, number, refusals::assert_refused};
 fn a_sweep_reports_each_value_and_owns_up_to_those_it_cannot_run() {
     let scratch = Scratch::new();
     let output =
-        scratch.run("sweep preset:l-shape --vary angle --values 240,270,345 --iterations 20 --to out.csv --json");
+        scratch.run("sweep preset:l-shape --vary angle --values 240,270,359,400,500 --iterations 20 --to out.csv --json");
     assert!(
-        output.status == Some(3) && output.stderr.contains("crosses"),
+        output.status == Some(3) && output.stderr.contains("No run at 400, 500"),
         "{}",
         output.stderr
     );
     let report: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
     assert_near(&report["samples"][0]["exponent"], 0.75, 1e-9);
     assert_near(&report["samples"][1]["gamma"], 0.401_931_03, 1e-3);
-    assert_eq!(
-        scratch.read("out.csv").lines().last(),
-        Some("345,,,,,,,false,refused,sepinn,,0,,,1")
+    assert_near(&report["samples"][2]["exponent"], 180.0 / 359.0, 1e-9);
+    assert_eq!(report["motion"], "edges");
+    let table = scratch.read("out.csv");
+    assert!(
+        table.contains("\n400,,,,,,,false,refused,sepinn,,0,,,1"),
+        "{table}"
     );
     for knob in [
         "width",
@@ -54,6 +57,24 @@ fn a_sweep_reports_each_value_and_owns_up_to_those_it_cannot_run() {
         "sweep preset:edge-crack --vary angle",
         "tip of a crack",
     );
+}
+
+#[test]
+fn a_sweep_lists_and_draws_the_results_of_its_problem() {
+    let problem = "[equation]\nsource = 1\n[domain]\n\
+        vertices = [[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]\n\
+        [[results]]\nname = \"Volume\"\nformula = \"integral\"\nunit = \"m³\"";
+    let scratch = Scratch::new().with("p.toml", problem);
+    let sweep = "sweep p.toml --vary width --values 8 --iterations 30";
+    let report = scratch.json(&format!("{sweep} --result volume --to a.svg --to a.csv"));
+    let result = &report["samples"][0]["results"][0];
+    assert!(result["name"] == "Volume" && result["unit"] == "m³");
+    assert_near(&result["value"], 0.214_075_802_69, 1e-3);
+    assert_near(&result["direct_value"], 0.214_075_802_69, 1e-6);
+    assert!(scratch.read("a.svg").contains(">Volume (m³)<"));
+    assert!(scratch.read("a.csv").contains(",result: Volume (m³),"));
+    assert!(scratch.text(sweep).contains("Volume (m³)"));
+    assert_refused(&scratch, &format!("{sweep} --result mass"), "choose from");
 }
 
 #[test]

@@ -1,11 +1,16 @@
 //! One setting varied over a list of values, with a run at each for every method and seed.
 
+mod angle;
 mod charts;
+mod named;
 mod parameter;
+mod remarks;
 mod results;
 #[cfg(feature = "gui")]
 mod stored;
 mod sweeper;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +28,9 @@ use crate::numerics::train::{Budget, Method, Recipe, ReferenceSolver, Run, plott
 use crate::physics::diffusion::Domain;
 use crate::physics::{Fault, Place};
 
+pub(crate) use angle::AngleMotion;
+use named::SampledResult;
+pub(crate) use named::result_heading;
 pub(crate) use parameter::Parameter;
 pub(crate) use results::SeedGroup;
 #[cfg(feature = "gui")]
@@ -46,6 +54,8 @@ pub(crate) struct Sweep {
     /// This is the vertex whose angle is varied, and whose γ is reported.
     pub(crate) vertex: VertexId,
     pub(crate) values: Vec<f64>,
+    /// This matters only if the angle is varied. [`Self::choose_motion`] sets it.
+    pub(crate) motion: AngleMotion,
     pub(crate) methods: Vec<Method>,
     /// Each method runs with this many seeds, which count up from the case's own.
     pub(crate) seeds: u64,
@@ -86,6 +96,12 @@ pub(crate) struct Sample {
     /// This says why there was no run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) refused: Option<String>,
+    /// This is set if the run began on patches, or has moved to them.
+    #[serde(default)]
+    pub(crate) is_on_patches: bool,
+    /// These are the problem's named results, in its order.
+    #[serde(default)]
+    pub(crate) results: Vec<SampledResult>,
 }
 
 impl Sample {
@@ -105,6 +121,8 @@ impl Sample {
             seconds: f64::NAN,
             stopped: None,
             refused: None,
+            is_on_patches: false,
+            results: Vec::new(),
         }
     }
 
@@ -151,9 +169,17 @@ impl Sweep {
         self.values.len() * self.methods.len() * self.seeds as usize
     }
 
-    /// Returns the case with a method, on the terms of a race.
-    fn side(&self, method: Method) -> Case {
-        if method == self.case.plan().method {
+    /// Chooses what moves in a sweep of an angle, so that it reaches as many values as it can.
+    pub(crate) fn choose_motion(&mut self) {
+        if self.parameter == Parameter::Angle {
+            self.motion = AngleMotion::best_for(&self.case.draft, self.vertex, &self.values);
+        }
+    }
+
+    /// Returns the case with a method. Unless that is its own and the only one, it is on the terms
+    /// of a race.
+    pub(crate) fn side(&self, method: Method) -> Case {
+        if self.methods == [self.case.plan().method] {
             self.case.clone()
         } else {
             rival(&self.case, method)
@@ -234,9 +260,15 @@ impl Sweep {
 
     /// Takes the sample of a rounded vertex from its finished solve. The exponent is that of the
     /// sharp vertex.
-    fn rounded_sample(&self, solver: Solver, seconds: f64) -> Result<Sample, Fault> {
+    fn rounded_sample(
+        &self,
+        planned: PlannedRun,
+        solver: Solver,
+        seconds: f64,
+    ) -> Result<Sample, Fault> {
         let fillet = self.fillet()?;
         let answer = solver.into_answer();
+        let draft = self.case_at(planned)?.draft;
         let mut outlines = self.case.draft.outlines.clone();
         let id = VertexId {
             index: fillet.index,
@@ -252,6 +284,7 @@ impl Sweep {
             peak_gradient: Some(measure::steepest(&answer.solution, id)),
             seconds,
             stopped: Some(answer.stopped.name().into()),
+            results: SampledResult::of_solve(&draft, &answer.solution),
             ..Sample::blank()
         })
     }
@@ -266,7 +299,9 @@ impl Sweep {
         let mut case = self.side(method);
         case.settings.seed = Some(seed);
         match self.parameter {
-            Parameter::Angle => parameter::set_angle(&mut case.draft, self.vertex, value)?,
+            Parameter::Angle => {
+                case.draft = self.motion.reshaped(&case.draft, self.vertex, value)?;
+            }
             Parameter::Radius => {
                 let fillet = self.fillet()?;
                 if !(1e-6..0.999).contains(&(value / fillet.largest())) {
@@ -278,6 +313,7 @@ impl Sweep {
                     return Err(Fault::new(Place::Vertex(self.vertex), why));
                 }
                 case.draft.outlines[self.vertex.outline] = fillet.rounded(value);
+                case.draft.renumber_results(&self.case.draft.outlines);
             }
             other => other.set(&mut case, value),
         }
@@ -302,7 +338,7 @@ impl Sweep {
     }
 
     /// Measures a run that has ended.
-    fn sample(&self, run: &Run, stopped: Stopped) -> Result<Sample, Fault> {
+    fn sample(&self, planned: PlannedRun, run: &Run, stopped: Stopped) -> Result<Sample, Fault> {
         let Solution {
             problem,
             intensities: terms,
@@ -324,6 +360,8 @@ impl Sweep {
             Some(reference) => Truth::new(&reference.solution, 0)?.errors(run.solution()),
             None => Errors::UNKNOWN,
         };
+        let draft = self.case_at(planned)?.draft;
+        let direct_solution = run.reference().map(|reference| &*reference.solution);
         Ok(Sample {
             error_h1: errors[Norm::H1],
             error_max: errors[Norm::Max],
@@ -338,6 +376,8 @@ impl Sweep {
             seconds: run.record().seconds,
             stopped: Some(stopped.name().into()),
             refused: None,
+            is_on_patches: run.solution().is_on_patches(),
+            results: SampledResult::of_run(&draft, run.solution(), direct_solution),
         })
     }
 }

@@ -2,14 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{CornerKind, VertexId};
 use crate::io::Case;
-use crate::math::geometry::with_angle;
-use crate::model::Draft;
 use crate::notation::{quoted, rounded};
 use crate::numerics::train::{Enrichment, Limits, SETTINGS, Setting, Value};
 use crate::physics::diffusion::Domain;
-use crate::physics::{Fault, Place};
 use crate::platform::wire;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,8 +16,7 @@ pub(crate) enum Parameter {
     Depth,
     /// This varies the penalty on all edges.
     Penalty,
-    /// This varies a vertex's angle in degrees. The vertex moves square to the line between its
-    /// neighbours.
+    /// This varies a vertex's angle in degrees.
     Angle,
     /// This varies the radius to which a vertex is rounded. Each value gets a direct solve, and no
     /// training.
@@ -188,51 +183,4 @@ fn lengths(shares: &[f64], whole: f64) -> Vec<f64> {
         .iter()
         .filter_map(|share| rounded(share * whole, 2).parse().ok())
         .collect()
-}
-
-/// Moves a vertex square to the line between its neighbours, until its angle is this many degrees.
-pub(super) fn set_angle(draft: &mut Draft, id: VertexId, degrees: f64) -> Result<(), Fault> {
-    let domain = Domain::new(&draft.outlines)?;
-    let refuse = |why: &str| Err(Fault::new(Place::Vertex(id), why));
-    let Some(corner) = domain.corners.iter().find(|corner| corner.id == id) else {
-        return refuse("repeats its neighbour, so it has no angle: choose another");
-    };
-    let is_plain = !corner.is_curved() && corner.kind == CornerKind::Vertex;
-    let Some([first, last]) = corner.flanks.filter(|_| is_plain) else {
-        return refuse("is not between two straight edges of the boundary: choose another");
-    };
-    let at = corner.at;
-    let after = domain.edges[first.edge].curve.end;
-    let before = domain.edges[last.edge].curve.start;
-    if before == after {
-        return refuse("is the tip of a crack, whose angle is fixed: choose another");
-    }
-    if !(1.0..=359.0).contains(&degrees) {
-        return refuse("takes angles from 1 to 359 degrees");
-    }
-    draft.outlines[id.outline][id.index].at =
-        domain.user_from_unit(with_angle([before, at, after], degrees.to_radians()));
-    Ok(())
-}
-
-#[cfg(test)]
-#[test]
-fn a_vertex_takes_the_angle_asked_for_in_either_orientation() {
-    for reversed in [false, true] {
-        for degrees in [100.0, 180.0, 200.0, 300.0] {
-            let mut draft = Draft::l_shape("", "1");
-            if reversed {
-                draft.outlines[0][1..].reverse();
-            }
-            let id = VertexId::new(&draft.outlines, 0, 0);
-            set_angle(&mut draft, id, degrees).unwrap();
-            let domain = Domain::new(&draft.outlines).unwrap();
-            let corner = domain
-                .corners
-                .iter()
-                .find(|corner| corner.id == id)
-                .unwrap();
-            assert!((corner.angle.to_degrees() - degrees).abs() < 1e-9);
-        }
-    }
 }

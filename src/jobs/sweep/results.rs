@@ -2,11 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{Parameter, PlannedRun, Sample, Swept};
+use super::{Parameter, PlannedRun, Sample, Swept, result_heading};
+use crate::io::Case;
 use crate::io::export::origin::Origin;
-use crate::io::export::tables::{cell, csv};
+use crate::io::export::tables::{cell, csv, text_cell};
 use crate::notation::Choice;
-use crate::numerics::train::Method;
+use crate::numerics::train::{Enrichment, Method};
 
 const DIRECT_COLUMNS: &[&str] = &[
     "peak_gradient",
@@ -68,6 +69,15 @@ impl SeedGroup<'_> {
     }
 }
 
+/// Returns the method and the settings of a case, with the enrichment that its run has come to.
+fn origin_of(case: &Case, is_on_patches: bool) -> Origin {
+    let mut plan = case.plan();
+    if is_on_patches {
+        plan.enrichment = Enrichment::Patches;
+    }
+    Origin::of_plan(&plan, case.situation())
+}
+
 impl Swept {
     pub(crate) fn runs(&self) -> impl Iterator<Item = (PlannedRun, &Sample)> {
         self.plan.planned_runs().zip(&self.samples)
@@ -100,7 +110,25 @@ impl Swept {
             return None;
         }
         let case = self.plan.case_at(planned).ok()?;
-        Some(Origin::of_plan(&case.plan(), case.situation()))
+        Some(origin_of(&case, sample.is_on_patches))
+    }
+
+    /// Says which settings the runs were varied from, and which of them were on patches.
+    pub(crate) fn origin_words(&self) -> String {
+        let case = self.plan.side(self.plan.methods[0]);
+        let Some(values) = self.listed_where(|sample| sample.is_on_patches) else {
+            return origin_of(&case, false).words();
+        };
+        let are_all_on_patches = self
+            .runs()
+            .filter(|(planned, sample)| planned.method.is_enriched() && sample.refused.is_none())
+            .all(|(_, sample)| sample.is_on_patches);
+        let words = origin_of(&case, are_all_on_patches).words();
+        if are_all_on_patches {
+            words
+        } else {
+            format!("{words}, with runs on patches at {values}")
+        }
     }
 
     fn method_name(&self, method: Method) -> &'static str {
@@ -166,6 +194,17 @@ impl Swept {
             entry[name] = json!(spread.median);
             entry[format!("{name}_range")] = json!([spread.least, spread.greatest]);
         }
+        let mut results = Vec::new();
+        for (index, result) in self.plan.results().iter().enumerate() {
+            let spread = group.spread(|sample| sample.result(index).value);
+            results.push(json!({
+                "name": result.name,
+                "unit": result.unit,
+                "value": spread.median,
+                "value_range": [spread.least, spread.greatest],
+            }));
+        }
+        entry["results"] = results.into();
         entry
     }
 
@@ -174,13 +213,18 @@ impl Swept {
             .runs()
             .map(|(planned, sample)| self.run_json(planned, sample));
         let medians = self.groups().map(|group| self.group_json(&group));
-        json!({
+        let mut report = json!({
             "method": self.method_name(self.plan.methods[0]),
             "varied": self.plan.parameter.name(),
             "vertex": self.vertex_number(),
             "samples": samples.collect::<Vec<_>>(),
             "medians": medians.collect::<Vec<_>>(),
-        })
+            "is_finished": self.is_finished(),
+        });
+        if self.plan.parameter == Parameter::Angle {
+            report["motion"] = json!(self.plan.motion);
+        }
+        report
     }
 
     /// Returns a run's value, and then its cells under [`DIRECT_COLUMNS`] or [`TRAINED_COLUMNS`].
@@ -222,19 +266,42 @@ impl Swept {
         ]
     }
 
+    /// Returns the headings of the columns that hold the problem's results. Their prefixes keep a
+    /// result's name from being taken for another column.
+    fn result_headings(&self) -> Vec<String> {
+        let mut headings = Vec::new();
+        for result in self.plan.results() {
+            let heading = result_heading(result);
+            for prefix in ["result", "result_error", "direct_result"] {
+                headings.push(text_cell(&format!("{prefix}: {heading}")));
+            }
+        }
+        headings
+    }
+
+    /// Returns a run's cells under [`Self::result_headings`].
+    fn result_cells(&self, sample: &Sample) -> Vec<String> {
+        let mut cells = Vec::new();
+        for index in 0..self.plan.results().len() {
+            let own = sample.result(index);
+            cells.extend([own.value, own.error, sample.direct_result(index)].map(cell));
+        }
+        cells
+    }
+
     /// Writes a CSV file, with a row for each run.
     pub(crate) fn table(&self) -> Vec<u8> {
-        let parameter = self.plan.parameter.name();
-        let mut header = vec![parameter.as_str()];
-        header.extend(if self.is_direct() {
+        let columns = if self.is_direct() {
             DIRECT_COLUMNS
         } else {
             TRAINED_COLUMNS
+        };
+        let mut header = vec![self.plan.parameter.name()];
+        header.extend(columns.iter().map(|&column| column.to_owned()));
+        header.extend(self.result_headings());
+        let rows = self.runs().map(|(planned, sample)| {
+            [self.row(planned, sample), self.result_cells(sample)].concat()
         });
-        csv(
-            &header,
-            self.runs()
-                .map(|(planned, sample)| self.row(planned, sample)),
-        )
+        csv(&header, rows)
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Parameter, Sample, Sweep, Swept};
+use super::{AngleMotion, Parameter, Sample, Sweep, Swept};
 use crate::io;
 use crate::notation::Choice;
 use crate::numerics::train::{Budget, Method};
@@ -14,6 +14,9 @@ pub(crate) struct Stored {
     vary: String,
     vertex: usize,
     values: Vec<String>,
+    /// Before format 3, it was always the vertex that moved.
+    #[serde(default)]
+    motion: AngleMotion,
     methods: Vec<String>,
     seeds: u64,
     iterations: Option<usize>,
@@ -26,6 +29,7 @@ impl Swept {
             case,
             parameter,
             values,
+            motion,
             methods,
             seeds,
             budget,
@@ -40,6 +44,7 @@ impl Swept {
                 .map(|&value| parameter.written(value))
                 .collect(),
             methods: methods.iter().map(|method| method.name().into()).collect(),
+            motion: *motion,
             seeds: *seeds,
             iterations: budget.iterations,
             samples: self.samples.clone(),
@@ -64,6 +69,7 @@ impl Swept {
                 .iter()
                 .map(|name| Method::named(name))
                 .collect::<Option<_>>()?,
+            motion: stored.motion,
             seeds: stored.seeds,
             budget: Budget {
                 iterations: stored.iterations,

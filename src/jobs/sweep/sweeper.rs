@@ -70,7 +70,7 @@ impl Sweeper {
         };
         if solve.solver.step(interrupt)?.is_some() {
             return plan
-                .rounded_sample(solve.solver, solve.clock.seconds())
+                .rounded_sample(planned, solve.solver, solve.clock.seconds())
                 .map(Some);
         }
         self.solve = Some(solve);
@@ -98,7 +98,7 @@ impl Sweeper {
             self.run = Some(run);
             return Ok(None);
         };
-        let sample = plan.sample(&run, stopped)?;
+        let sample = plan.sample(planned, &run, stopped)?;
         self.last_reference = Some(LastReference {
             value: planned.value,
             solver: run.into_reference_solver(),
@@ -133,6 +133,6 @@ impl Job for Sweeper {
             return Ok(Some(Stopped::Cancelled));
         }
         self.swept.samples.extend(next);
-        Ok((self.swept.samples.len() == self.swept.plan.count()).then_some(Stopped::Finished))
+        Ok(self.swept.is_finished().then_some(Stopped::Finished))
     }
 }
