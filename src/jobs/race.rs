@@ -27,14 +27,23 @@ pub(crate) fn has_repeats(methods: &[Method]) -> bool {
     (1..methods.len()).any(|k| methods[..k].contains(&methods[k]))
 }
 
-/// Gives a case another method. It keeps the network, first weights, points, penalties and recipe
-/// where it can use them.
+/// Gives a case another method. It keeps the network, first weights and points. It also keeps the
+/// recipe with its penalties, except that Deep Ritz has only the paper's.
 pub(super) fn rival(case: &Case, method: Method) -> Case {
     let mut rival = case.clone();
     let settings = &mut rival.settings;
     settings.method = Some(method);
     match method {
-        Method::Ritz => settings.recipe = Some(Recipe::Paper),
+        Method::Ritz => {
+            // The paper's recipe would bring a larger network and more points than the others have.
+            let others = self::rival(case, Method::Pinn).plan();
+            if others.recipe != Recipe::Paper {
+                settings.layers = Some(others.layers);
+                settings.points = Some(others.points);
+                settings.boundary_points = Some(others.boundary_points);
+            }
+            settings.recipe = Some(Recipe::Paper);
+        }
         Method::SeriesOnly if settings.enrichment == Some(Enrichment::Cutoff) => {
             settings.enrichment = Some(Enrichment::Series);
         }
@@ -70,4 +79,22 @@ pub(crate) fn race(
         reference_solver = run.into_reference_solver();
     }
     Ok((outcomes, reference_solver.answer))
+}
+
+#[cfg(test)]
+#[test]
+fn deep_ritz_races_on_the_network_and_the_points_of_the_others() {
+    for own_method in [Method::Sepinn, Method::Ritz] {
+        for recipe in [None, Some(Recipe::Staged), Some(Recipe::Paper)] {
+            let mut case = Case::from(crate::model::Draft::l_shape("", "1"));
+            case.settings.method = Some(own_method);
+            case.settings.recipe = recipe;
+            let sepinn = rival(&case, Method::Sepinn).plan();
+            let ritz = rival(&case, Method::Ritz).plan();
+            assert_eq!(ritz.recipe, Recipe::Paper);
+            assert_eq!(ritz.layers, sepinn.layers);
+            assert_eq!(ritz.points, sepinn.points);
+            assert_eq!(ritz.boundary_points, sepinn.boundary_points);
+        }
+    }
 }
