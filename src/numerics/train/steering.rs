@@ -102,3 +102,17 @@ pub(crate) struct LossProfile {
     /// This is half the second derivative.
     pub(crate) curvature: f64,
 }
+
+#[cfg(feature = "gui")]
+impl LossProfile {
+    /// Returns the loss that another γ would have, with the same weights.
+    pub(crate) fn loss_at(self, gamma: f64) -> f64 {
+        let shift = gamma - self.gamma;
+        self.loss + shift * (self.slope + shift * self.curvature)
+    }
+
+    /// Returns the γ that has the least loss with these weights.
+    pub(crate) fn best_gamma(self) -> f64 {
+        self.gamma - 0.5 * self.slope / self.curvature
+    }
+}

@@ -7,7 +7,9 @@ use crate::model::Draft;
 use crate::notation;
 use crate::notation::Choice;
 use crate::numerics::measure::Errors;
-use crate::numerics::train::{Budget, Enrichment, History, Recipe, Record, TimelineFrame};
+use crate::numerics::train::{
+    Budget, Enrichment, History, Recipe, Record, Steering, TimelineFrame,
+};
 
 /// A run that has taken longer than this is work that should not be lost unasked.
 const WORTH_SAVING: f64 = 20.0;
@@ -43,7 +45,7 @@ pub(in crate::studio) struct Training {
 
 impl Training {
     pub(in crate::studio) fn pen(&self) -> Pen {
-        Pen::of_run(self.number - 1)
+        Pen::of_method(self.case.plan().method)
     }
 
     /// Returns the error of the direct solve that has measured it.
@@ -113,6 +115,14 @@ impl Training {
 
     pub(in crate::studio) fn is_under_way(&self) -> bool {
         self.is_live && self.playback != Playback::Over
+    }
+
+    /// Lists the index of each singular function whose γ the user holds, with that γ.
+    pub(in crate::studio) fn held_gammas(&self) -> Vec<(usize, f64)> {
+        let interventions = self
+            .history()
+            .map_or(&[][..], |history| &history.interventions);
+        Steering::after(interventions).held().collect()
     }
 
     pub(in crate::studio) fn is_unsaved_work(&self) -> bool {

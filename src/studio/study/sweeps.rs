@@ -14,6 +14,13 @@ pub(in crate::studio) struct Sweeping {
     ticket: Option<u64>,
 }
 
+impl Sweeping {
+    /// Returns whether it was stopped before its last run, by the user or by an edit.
+    pub(in crate::studio) fn is_cut_short(&self) -> bool {
+        self.ticket.is_none() && !self.swept.is_finished()
+    }
+}
+
 impl Study {
     /// Adds a sweep at a place in the list, and gives its number.
     fn list_sweep(&mut self, place: usize, swept: Swept, ticket: Option<u64>) -> usize {
@@ -30,7 +37,8 @@ impl Study {
         self.sweeps_made
     }
 
-    pub(in crate::studio) fn start_sweep(&mut self, plan: Sweep) {
+    pub(in crate::studio) fn start_sweep(&mut self, mut plan: Sweep) {
+        plan.choose_motion();
         self.stop_sweep();
         let ticket = self.next_ticket();
         self.workers
@@ -65,7 +73,7 @@ impl Study {
             .find(|sweep| sweep.ticket == Some(ticket))
         {
             swept.samples.push(sample);
-            ticket.take_if(|_| swept.samples.len() == swept.plan.count());
+            ticket.take_if(|_| swept.is_finished());
         }
     }
 

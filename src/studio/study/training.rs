@@ -218,12 +218,42 @@ impl Study {
         self.runs_made
     }
 
-    /// Takes a run out of the list, to be forgotten or given to [`Self::recall`].
+    /// Takes a run out of the list, to be forgotten or given to [`Self::recall`]. If it is one side
+    /// of a race, the others go on.
     pub(in crate::studio) fn take_run(&mut self, ticket: u64) -> Option<Training> {
-        if !self.kept.iter().any(|run| run.ticket == ticket) {
+        let is_present = self.present().any(|run| run.ticket == ticket);
+        if is_present && !self.rivals.is_empty() {
+            return self.withdraw_from_race(ticket);
+        }
+        if is_present {
             self.retire_run();
         }
+        self.look
+            .beside
+            .take_if(|beside| *beside == Beside::Run(ticket));
         self.kept.extract_if(.., |run| run.ticket == ticket).next()
+    }
+
+    /// Takes one side out of a race. If that was the present run, its first rival takes its place.
+    fn withdraw_from_race(&mut self, ticket: u64) -> Option<Training> {
+        let run = if let Some(place) = self.rivals.iter().position(|run| run.ticket == ticket) {
+            self.rivals.remove(place)
+        } else {
+            self.look.moment = None;
+            self.pictures.clear(FieldSource::Network);
+            self.training.replace(self.rivals.remove(0))?
+        };
+        self.workers.send(0, Order::Withdraw(ticket));
+        let leader = self.training.as_ref().map(|leader| leader.ticket);
+        if let Some(Beside::Run(beside)) = self.look.beside
+            && (beside == ticket || Some(beside) == leader)
+        {
+            self.look.beside = self.rivals.first().map(|rival| Beside::Run(rival.ticket));
+        }
+        Some(Training {
+            is_live: false,
+            ..run
+        })
     }
 
     /// Makes a kept run the present one, paused. The case must already be the run's.
@@ -262,6 +292,12 @@ impl Study {
             };
             self.workers.send(run.ticket, Order::Begin(Box::new(entry)));
             self.workers.send(0, Order::Pace(self.pace));
+            // A resumed run lets go of every γ, since a command has nobody to do that. Here the
+            // user can.
+            for (term, gamma) in run.held_gammas() {
+                self.workers
+                    .send(0, Order::Turn(Control::Gamma(term), Some(gamma)));
+            }
         }
     }
 
