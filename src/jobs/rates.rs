@@ -53,9 +53,10 @@ fn add_study(chart: &mut Chart, study: &Convergence, norm: Norm, pen: Pen) {
 pub(crate) fn chart(studies: &[Convergence], networks: &[Network], norm: Norm) -> Chart {
     let mut chart = Chart {
         title: format!("{} against $h$ = unknowns$^{{−1/2}}$", norm.title()),
-        meaning: "Relative to the direct solve. Each slope is that between the two finest meshes, \
-                  and the dashed line has the theory's. A network stands at the number of its \
-                  weights and coefficients.",
+        meaning: "h is the typical size of an element, so finer meshes lie to the left. The error \
+                  is relative to the direct solve. Each slope is that between the two finest \
+                  meshes, and the dashed line has the theory's. A network stands at the number of \
+                  its weights and coefficients.",
         logarithmic: true,
         logarithmic_across: true,
         placeholder: "It is infinite here",

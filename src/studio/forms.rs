@@ -3,8 +3,8 @@
 use crate::io::Case;
 use crate::jobs::race::{USUAL_SECONDS, rivals, usual_methods};
 use crate::jobs::sweep::{Parameter, USUAL_STEPS};
-use crate::numerics::train::{Budget, Method, Recipe};
-use crate::studio::study::Study;
+use crate::numerics::train::{Budget, Method, Plan, Recipe};
+use crate::studio::study::{Study, watched};
 
 /// Each side of a lesson's race takes this many steps.
 pub(super) const COUNTED_STEPS: usize = 200;
@@ -41,6 +41,38 @@ impl Default for RaceForm {
             in_phases: false,
         }
     }
+}
+
+/// Says how a plan trains, and on what network and points. It completes a sentence such as "Each
+/// run trains".
+pub(super) fn training_words(plan: &Plan) -> String {
+    if plan.method == Method::SeriesOnly {
+        return "by least squares, with no network".into();
+    }
+    let way = match plan.recipe {
+        Recipe::Newton => "as fast as possible, by Newton's method alone",
+        Recipe::Paper => "by Adam and L-BFGS",
+        Recipe::Staged => "in three phases",
+    };
+    let layers: Vec<_> = plan.layers.iter().map(usize::to_string).collect();
+    let layers = layers.join("-");
+    format!("{way}, with layers {layers} and {} points", plan.points)
+}
+
+/// Says how the sides of the present race train, if there is a race.
+pub(super) fn race_terms(study: &Study) -> Option<String> {
+    let plans: Vec<_> = study.present().map(|run| run.case.plan()).collect();
+    if plans.len() < 2 {
+        return None;
+    }
+    let usual = plans.iter().find(|plan| plan.method.has_recipes());
+    let ritz = plans.iter().find(|plan| plan.method == Method::Ritz);
+    let usual = usual.or(ritz)?;
+    let mut terms = format!("This race trains {}.", training_words(usual));
+    if ritz.is_some() && usual.recipe != Recipe::Paper {
+        terms.push_str(" Deep Ritz can use only Adam and L-BFGS.");
+    }
+    Some(terms)
 }
 
 /// Returns whether a method makes sense on a problem.
@@ -104,6 +136,10 @@ pub(super) struct SweepForm {
     pub(super) methods: Vec<Method>,
     pub(super) seeds: u64,
     pub(super) steps: usize,
+    /// This says whether a case that names no recipe is swept in phases.
+    pub(super) in_phases: bool,
+    /// The problem's result of this name is plotted first, if the sweep in view has it.
+    pub(super) result: Option<String>,
 }
 
 impl SweepForm {
@@ -118,7 +154,26 @@ impl SweepForm {
             methods: Vec::new(),
             seeds: 1,
             steps: USUAL_STEPS,
+            in_phases: false,
+            result: None,
         }
+    }
+
+    /// Returns the case as it would be swept. One that names no recipe takes the quickest, unless
+    /// phases are asked for or needed.
+    pub(super) fn swept_case(&self, case: &Case) -> Case {
+        if self.in_phases || self.needs_phases(case) {
+            watched(case)
+        } else {
+            case.clone()
+        }
+    }
+
+    /// Returns whether the varied setting, such as a learning rate, acts only in phases.
+    pub(super) fn needs_phases(&self, case: &Case) -> bool {
+        self.parameter.setting().is_some_and(|setting| {
+            !(setting.is_shown)(case.situation()) && (setting.is_shown)(watched(case).situation())
+        })
     }
 
     /// Returns the chosen methods that suit the case, or its own method if none does.

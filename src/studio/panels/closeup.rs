@@ -1,16 +1,24 @@
 //! The corner inspector plots the power law along a ray, the profile along an arc, and the exponent
 //! against the angle.
 
-use egui::Ui;
+use egui::{Align, Button, CollapsingHeader, Layout, Ui};
 
-use super::plot;
 use super::tabs::whose;
+use super::{expansion, explained};
 use crate::io::chart::{Chart, LevelLine, Pen, Style, Trace};
 use crate::notation;
 use crate::numerics::measure::{Closeup, Magnifier};
 use crate::physics::diffusion::Corner;
+use crate::studio::controls::Controls;
+use crate::studio::state::Command;
 use crate::studio::study::{Inspected, Study};
-use crate::studio::text;
+use crate::studio::viewer::Viewer;
+use crate::studio::{text, widgets};
+
+/// The row of the zoom and the folded list of terms have this height.
+const CONTROLS_HEIGHT: f32 = 60.0;
+/// The open list of terms adds about this height.
+const TERMS_HEIGHT: f32 = 170.0;
 
 /// Makes the curve λ = `half_turn` / ω, with both in degrees.
 fn exponent_curve(name: &str, pen: Pen, half_turn: f64) -> Trace {
@@ -28,8 +36,9 @@ fn exponent_curve(name: &str, pen: Pen, half_turn: f64) -> Trace {
 fn exponents(corner: &Corner) -> Chart {
     let lambda = corner.leading_exponent();
     let angle = corner.angle.to_degrees();
-    let meaning = "The lowest exponent for each angle in degrees. Below the dashed line the \
-        gradient is unbounded.";
+    let meaning = "Near a corner whose angle is ω degrees, u goes as r^λ with the distance r. \
+        Below the dashed line the gradient is unbounded. Like edges both fix u, or both fix its \
+        flux, and unlike edges do one each.";
     let chart = Chart {
         title: "$λ$ against $ω$".into(),
         meaning,
@@ -70,8 +79,8 @@ fn contrasts(corner: &Corner) -> Chart {
     );
     Chart {
         title: "$λ$ against the ratio of $k$".into(),
-        meaning: "The lowest exponent for each ratio of the best conductor here to the worst. \
-            Below 1 they have changed places.",
+        meaning: "Near this point u goes as r^λ with the distance r. The ratio is that of the \
+            highest conductivity k here to the lowest. Below 1 they have changed places.",
         value: format!(
             "{} at {}",
             notation::short(lambda, 3),
@@ -174,7 +183,8 @@ fn measured_chart(
     chart
 }
 
-pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner) {
+/// Makes the page's charts, with that of the gradient first.
+fn charts(study: &Study, corner: &Corner) -> Vec<Chart> {
     let found = study.inspected(corner);
     let (rest, terms) = match found.map_or(0, |found| found.magnifier.subtracted) {
         0 => ("u".into(), String::new()),
@@ -183,24 +193,26 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner) {
     };
     let mut gradient = Chart {
         title: format!("$|∇{rest}|$ against $r$"),
-        meaning: "Along the ray in the picture, on logarithmic axes. The slope is measured near \
-            the left end. A curve stops where the solve's own error would show.",
+        meaning: "|∇u| is the steepness of u, and r is the distance from the vertex along the \
+            ray in the picture. On these logarithmic axes a power of r is a straight line, whose \
+            slope is measured near the left end. A curve stops where the solve's own error would \
+            show.",
         logarithmic: true,
         logarithmic_across: true,
         ..measured_chart(study, corner, gradient_on_ray)
     };
     let mut value = Chart {
         title: format!("$|u − u_{{0}}{terms}|$ against $r$"),
-        meaning: "Along the ray in the picture, on logarithmic axes. u₀ is the value at the \
-            vertex.",
+        meaning: "u₀ is the value at the vertex, and r is the distance from it along the ray in \
+            the picture. On these logarithmic axes the slope is the corner's exponent λ.",
         logarithmic: true,
         logarithmic_across: true,
         ..measured_chart(study, corner, value_on_ray)
     };
     let mut arc = Chart {
         title: format!("$u − u_{{0}}{terms}$ against $θ$"),
-        meaning: "Along the arc in the picture, in degrees. Zoom in, and only the leading term is \
-            left.",
+        meaning: "θ is the angle in degrees along the arc in the picture, and u₀ is the value at \
+            the vertex. Zoom in, and only the leading term is left.",
         ..measured_chart(study, corner, |near| near.arc.clone())
     };
     if let Some(near) = found.and_then(|found| found.closeups.first())
@@ -221,8 +233,7 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner) {
     } else {
         exponents(corner)
     };
-    let charts = vec![gradient.keyed(), value.keyed(), arc.keyed(), exponent];
-    plot::stack(ui, charts);
+    vec![gradient.keyed(), value.keyed(), arc.keyed(), exponent]
 }
 
 /// Adds what theory predicts to a chart, if anything was measured.
@@ -230,4 +241,60 @@ fn add_law(chart: &mut Chart, law: Trace) {
     if !chart.series.is_empty() {
         chart.series.push(law);
     }
+}
+
+/// Names the vertex, beside the buttons that magnify it.
+fn zoom_row(ui: &mut Ui, corner: &Corner, magnifier: Magnifier, controls: &mut Controls) {
+    ui.horizontal(|ui| {
+        widgets::heading(ui, &text::item("Vertex", corner.id))
+            .on_hover_text("Click another vertex to inspect it");
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            for (command, sign) in [(Command::ZoomIn, "+"), (Command::ZoomOut, "−")] {
+                controls.control(ui, command, |ui| {
+                    ui.add_sized([28.0, 24.0], Button::new(sign))
+                        .accessible_name(command.label())
+                });
+            }
+            let power = if magnifier.depth == 0 {
+                "1".into()
+            } else {
+                notation::power_of_ten(magnifier.depth)
+            };
+            ui.label(format!("Zoom ×{power}"))
+                .on_hover_text("Each press of + looks ten times closer at the vertex");
+        });
+    });
+}
+
+pub(super) fn show(ui: &mut Ui, study: &Study, viewer: &mut Viewer, controls: &mut Controls) {
+    explained::question(
+        ui,
+        "How steep does $u$ get near this corner? $r$ is the distance from it.",
+    );
+    let Some(corner) = viewer.corner_in_hand(study) else {
+        widgets::remark(
+            ui,
+            "A corner is shown here once the outline and its edges are valid.",
+        );
+        return;
+    };
+    let terms_height = if viewer.shows_terms {
+        TERMS_HEIGHT
+    } else {
+        0.0
+    };
+    let charts = charts(study, corner);
+    explained::plots_around(ui, charts, CONTROLS_HEIGHT + terms_height, |ui| {
+        zoom_row(ui, corner, viewer.magnifier, controls);
+        let terms = CollapsingHeader::new("Terms and ray")
+            .open(Some(viewer.shows_terms))
+            .show_unindented(ui, |ui| {
+                expansion::show(ui, study, corner, &mut viewer.magnifier);
+            });
+        let header = terms.header_response.on_hover_text(
+            "Take the corner's terms away one by one, or turn the ray that the plots follow",
+        );
+        viewer.shows_terms ^= header.clicked();
+    });
 }

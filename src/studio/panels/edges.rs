@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::plot;
+use super::explained;
 use crate::geometry::VertexId;
 use crate::io::chart::{Chart, LevelLine, Pen, Style, Trace};
 use crate::numerics::solution::{Solution, View};
@@ -16,6 +16,10 @@ const MOST_EDGES: usize = 6;
 const STEPS: u32 = 160;
 
 pub(super) fn show(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
+    explained::question(
+        ui,
+        "How does the strength $γ$ of a singular edge change with the height $z$?",
+    );
     let Some(direct) = study.solved().map(|solved| &*solved.answer.solution) else {
         return;
     };
@@ -36,15 +40,14 @@ pub(super) fn show(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
     let charts = EdgeCharts {
         direct,
         network,
+        network_pen: Pen::of_method(study.method()),
         chosen: chosen.unwrap_or(0),
     };
-    plot::stack(
-        ui,
-        vec![
-            charts.against_height(study.look.view),
-            charts.coefficients(),
-        ],
-    );
+    let charts = vec![
+        charts.against_height(study.look.view),
+        charts.coefficients(),
+    ];
+    explained::plots_around(ui, charts, 0.0, |_| ());
 }
 
 /// Returns the vertex whose edge a term belongs to.
@@ -55,6 +58,7 @@ fn vertex(solution: &Solution, term: usize) -> VertexId {
 struct EdgeCharts<'a> {
     direct: &'a Solution,
     network: Option<&'a Solution>,
+    network_pen: Pen,
     /// This is the term of the edge in hand.
     chosen: usize,
 }
@@ -64,7 +68,8 @@ impl EdgeCharts<'_> {
         let here = self.direct.gamma(self.chosen, view);
         let mut chart = Chart {
             title: "Intensity $γ$ against $z$".into(),
-            meaning: "Along each singular edge. The dot is at the height of the picture.",
+            meaning: "γ says how much of an edge's singular function u holds at the height z. \
+                The dot is at the height of the picture.",
             value: text::measured(here, 4),
             ..Chart::default()
         };
@@ -104,12 +109,13 @@ impl EdgeCharts<'_> {
         let mut series = vec![Trace::new("Direct solve", Pen::Ink, style, points)];
         if let Some(network) = self.network {
             let points = self.spectrum(network, count);
-            series.push(Trace::new("Network", Pen::Accent, Style::Dots, points));
+            series.push(Trace::new("Network", self.network_pen, Style::Dots, points));
         }
         let tag = text::tag(vertex(self.direct, self.chosen));
         let chart = Chart {
             title: format!("$γ_{{n}}$ against $n$, vertex {tag}"),
-            meaning: "The intensity's coefficients in the sines or cosines of z that suit the caps",
+            meaning: "γ is a sum of the sines or cosines of z that suit the prism's two ends, and \
+                γₙ is the coefficient of the n-th.",
             series,
             levels: vec![LevelLine {
                 value: 0.0,

@@ -19,8 +19,13 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut 
     ui.set_max_width(ui.available_width() - 10.0);
     Sides::new().show(
         ui,
-        |ui| widgets::remark(ui, "Tick a term to take it away"),
-        |ui| widgets::remark(ui, "Its γ"),
+        |ui| {
+            widgets::remark(ui, "Tick a term to take it away").on_hover_text(
+                "Near the vertex, u is a sum of these terms. r is the distance from the vertex, \
+                 and θ is the angle round it.",
+            )
+        },
+        |ui| widgets::remark(ui, "Its γ").on_hover_text("γ says how much of the term u holds"),
     );
     let terms = &found.expansion.terms;
     let known = terms
@@ -66,7 +71,8 @@ fn term_row(ui: &mut Ui, corner: &Corner, found: Inspected, k: usize) -> Option<
         ", and a log"
     };
     let value = text::body(ui, &format!("{}{log}", text::measured(term.gamma, 7)));
-    let meaning = "A source or an edge's data may force the same term times log r.";
+    let meaning = "This is the term's coefficient γ, from the direct solve. A source or an edge's \
+        data may also force the same term times log r.";
     let mut is_taken = k < found.magnifier.subtracted;
     let (checkbox, _) = Sides::new().shrink_left().show(
         ui,
@@ -104,7 +110,10 @@ fn ray_slider(ui: &mut Ui, corner: &Corner, magnifier: &mut Magnifier) {
     let slider = number::slider(ui, &mut degrees, range, |slider| {
         slider.max_decimals(1).suffix("°").text("Ray")
     });
-    if slider.accessible_name("Angle of the ray").changed() {
+    let slider = slider
+        .accessible_name("Angle of the ray")
+        .on_hover_text("The plots against r follow the ray at this angle from the first edge");
+    if slider.changed() {
         magnifier.ray = Some(degrees.to_radians() / corner.angle);
     }
 }

@@ -7,6 +7,7 @@ use egui::{
     TextureHandle, TextureOptions, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 
+use super::explained;
 use crate::io::picture::ColourMap;
 use crate::jobs::anatomy::{MOST_NEURONS, Neurons, PIXELS};
 use crate::jobs::inspection::Finding;
@@ -18,9 +19,12 @@ use crate::studio::theme::Palette;
 use crate::studio::widgets;
 
 /// The side of a thumbnail lies between these lengths, in points.
-const SMALLEST: f32 = 20.0;
+const SMALLEST: f32 = 10.0;
 const LARGEST: f32 = 56.0;
-const GAP: f32 = 5.0;
+/// Thumbnails are this far apart.
+const GAP: f32 = 3.0;
+/// A tall panel keeps this much room for the key below the network.
+const KEY_HEIGHT: f32 = 56.0;
 /// A column's heading gets this much room.
 const HEADING: f32 = 20.0;
 /// A layer's heaviest line has this width. Those thinner than `HAIRLINE` are left out.
@@ -144,13 +148,16 @@ fn thumbnail(ui: &Ui, rect: Rect, problem: &Problem, tile: Tile) {
     }
 }
 
-fn input_name(problem: &Problem, input: usize) -> String {
-    match input.checked_sub(problem.extent.dimension()) {
+/// Names an input of the network. The coordinates come first, then those that magnify `peaks` of
+/// the data, and last those that tell the materials apart.
+fn input_name(dimension: usize, peaks: usize, input: usize) -> String {
+    match input.checked_sub(dimension) {
         None => format!("The input {}", ["x", "y", "z"][input]),
-        Some(extra) => format!(
+        Some(extra) if extra < peaks * Lens::INPUTS => format!(
             "An input that magnifies peak {} of the data",
             extra / Lens::INPUTS + 1
         ),
+        Some(_) => "An input that says which material a point is in".into(),
     }
 }
 
@@ -159,7 +166,7 @@ fn arrange(ui: &mut Ui, widths: &[usize]) -> (egui::Response, Vec<Vec<Rect>>) {
     let tallest = widths.iter().copied().max().unwrap_or(1) as f32;
     let width = ui.available_width();
     let across = 0.6 * width / widths.len() as f32;
-    let side = ((ui.available_height() - HEADING - 8.0) / tallest - GAP)
+    let side = ((ui.available_height() - HEADING - KEY_HEIGHT) / tallest - GAP)
         .clamp(SMALLEST, LARGEST)
         .min(across)
         .floor();
@@ -225,6 +232,10 @@ fn drawn_neurons(places: &[Vec<Rect>], texture: egui::TextureId) -> Vec<DrawnNeu
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
+    explained::question(
+        ui,
+        "What has the network learned? Each picture is the output of one neuron.",
+    );
     let Some((question, Finding::Neurons(neurons))) = study.finding() else {
         return;
     };
@@ -235,11 +246,6 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
         );
         return;
     };
-    widgets::remark(
-        ui,
-        "Each picture is one neuron's output, from low (blue) to high (red). Each line is a \
-         weight: red adds and blue subtracts. Point at a neuron to see its own.",
-    );
     let widths: Vec<_> = neurons.fields.iter().map(Vec::len).collect();
     let (response, places) = arrange(ui, &widths);
     response.widget_info(|| {
@@ -258,10 +264,18 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
         }
     }
     paint_headings(ui, &places);
+    widgets::remark(
+        ui,
+        "A picture goes from low (blue) to high (red). Each line is a weight: red adds and blue \
+         subtracts. Point at a neuron to enlarge it, and to see its own weights.",
+    );
+    let dimension = solution.problem.extent.dimension();
+    let model = solution.model(question.view.mode);
+    let peaks = model.map_or(0, |model| model.ansatz.lenses.len());
     if let Some(neuron) = hovered {
         response.on_hover_ui_at_pointer(|ui| {
             ui.label(match neuron.layer {
-                0 => input_name(&solution.problem, neuron.index),
+                0 => input_name(dimension, peaks, neuron.index),
                 layer if layer + 1 == places.len() => "The network's part of u".into(),
                 layer => format!("Neuron {} of layer {layer}", neuron.index + 1),
             });
@@ -313,4 +327,13 @@ fn paint_headings(ui: &Ui, places: &[Vec<Rect>]) {
         ui.painter()
             .text(at, Align2::CENTER_BOTTOM, heading, font, colour);
     }
+}
+
+#[cfg(test)]
+#[test]
+fn the_inputs_for_materials_follow_those_for_peaks() {
+    assert!(input_name(2, 0, 2).contains("which material"));
+    assert!(input_name(2, 1, 4).contains("peak 1"));
+    assert!(input_name(2, 1, 5).contains("which material"));
+    assert_eq!(input_name(3, 0, 2), "The input z");
 }

@@ -4,7 +4,7 @@
 use egui::Ui;
 use strum::VariantArray;
 
-use super::plot;
+use super::explained;
 use crate::io::chart::{Mark, Pen};
 use crate::jobs::rates;
 use crate::jobs::rates::Network;
@@ -16,6 +16,8 @@ use crate::studio::{number, text, widgets};
 
 /// At most so many runs stand beside the elements.
 const MOST_RUNS: usize = 5;
+/// The choice of the elements and of the mesh has this height.
+const CONTROLS_HEIGHT: f32 = 64.0;
 
 fn meaning(elements: Elements) -> &'static str {
     match elements {
@@ -38,7 +40,42 @@ fn network(run: &Training) -> Option<Network> {
     })
 }
 
+fn choose_elements(ui: &mut Ui, chosen: &mut Elements) {
+    let width = (ui.available_width() - 6.0) / 3.0;
+    widgets::segments(ui, |ui| {
+        for &kind in Elements::VARIANTS {
+            if widgets::wide_segment(ui, *chosen == kind, kind.title(), width)
+                .on_hover_text(meaning(kind))
+                .clicked()
+            {
+                *chosen = kind;
+            }
+        }
+    });
+}
+
+/// Shows the slider that picks one of `count` meshes. `level` counts from 0.
+fn choose_mesh(ui: &mut Ui, level: &mut usize, count: usize) {
+    let mut mesh = (*level + 1).min(count);
+    ui.horizontal(|ui| {
+        ui.label("Mesh");
+        ui.spacing_mut().slider_width = (ui.available_width() - 60.0).max(40.0);
+        let slider = number::slider(ui, &mut mesh, 1..=count, |slider| slider)
+            .accessible_name("Mesh in view")
+            .on_hover_text(
+                "The picture has this mesh, with u or its error. Higher ones are finer.",
+            );
+        if slider.changed() {
+            *level = mesh - 1;
+        }
+    });
+}
+
 pub(super) fn show(ui: &mut Ui, study: &mut Study) {
+    explained::question(
+        ui,
+        "How fast does the error of finite elements fall as their size $h$ shrinks?",
+    );
     if let Some(fault) = study
         .solved()
         .and_then(|solved| elements::check(&solved.answer.solution.problem).err())
@@ -46,39 +83,19 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
         widgets::remark(ui, &text::sentence(&fault.message));
         return;
     }
-    let width = (ui.available_width() - 6.0) / 3.0;
-    widgets::segments(ui, |ui| {
-        for &kind in Elements::VARIANTS {
-            if widgets::wide_segment(ui, study.look.elements == kind, kind.title(), width)
-                .on_hover_text(meaning(kind))
-                .clicked()
-            {
-                study.look.elements = kind;
-            }
-        }
-    });
     let Some(convergences) = study.convergences() else {
-        widgets::remark(
-            ui,
-            if study.faults.is_empty() {
-                "Solving on each mesh…"
-            } else {
-                "Mend the problem first."
-            },
-        );
+        let words = if study.faults.is_empty() {
+            "Solving on each mesh…"
+        } else {
+            "Mend the problem first."
+        };
+        widgets::remark(ui, words);
+        choose_elements(ui, &mut study.look.elements);
         return;
     };
     let levels = &convergences[study.look.elements as usize].levels;
-    let mut mesh = (study.look.level + 1).min(levels.len());
-    let is_moved = ui.horizontal(|ui| {
-        ui.label("Mesh");
-        ui.spacing_mut().slider_width = (ui.available_width() - 60.0).max(40.0);
-        let slider = number::slider(ui, &mut mesh, 1..=levels.len(), |slider| slider)
-            .accessible_name("Mesh in view");
-        slider
-            .on_hover_text("The picture has this mesh, with u or its error")
-            .changed()
-    });
+    let count = levels.len();
+    let in_view = &levels[study.look.level.min(count - 1)];
     let runs = study
         .runs()
         .filter(|run| study.is_of_this_problem(run) && run.overlaid && !run.is_untrained());
@@ -86,12 +103,12 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     let mut charts = [Norm::H1, Norm::L2].map(|norm| rates::chart(convergences, &networks, norm));
     for chart in &mut charts {
         chart.marks.push(Mark {
-            at: mesh_size(levels[mesh - 1].unknowns.max(1)),
+            at: mesh_size(in_view.unknowns.max(1)),
             colour: Pen::Faint,
         });
     }
-    plot::stack(ui, charts.into());
-    if is_moved.inner {
-        study.look.level = mesh - 1;
-    }
+    explained::plots_around(ui, charts.into(), CONTROLS_HEIGHT, |ui| {
+        choose_elements(ui, &mut study.look.elements);
+        choose_mesh(ui, &mut study.look.level, count);
+    });
 }

@@ -2,10 +2,12 @@
 
 use egui::{Button, Label, Rect, RichText, Sense, Sides, TextEdit, Ui, vec2};
 
+use super::explained;
 use crate::notation;
 use crate::notation::Choice;
 use crate::numerics::measure::Norm;
 use crate::numerics::train::Method;
+use crate::studio::forms::race_terms;
 use crate::studio::state::{Beside, Command};
 use crate::studio::study::{RUNS_KEPT, Study, Training, run_name};
 use crate::studio::theme::Palette;
@@ -107,8 +109,9 @@ impl RunCard<'_> {
                 ui,
                 |ui| self.name(ui, wishes),
                 |ui| {
-                    ui.label(error.unwrap_or_default())
-                        .on_hover_text("Its error against the direct solve")
+                    ui.label(error.unwrap_or_default()).on_hover_text(
+                        "Its error: the distance from the direct solve, relative to the size of u",
+                    )
                 },
             );
             self.remarks(ui);
@@ -151,11 +154,21 @@ impl RunCard<'_> {
             Some(now) => format!("{} steps in {:.1} s. ", now.iteration, now.seconds),
             None => String::new(),
         };
-        widgets::remark(ui, &format!("{length}{}", settings(run)));
+        widgets::remark(ui, &format!("{length}{}", settings(run))).on_hover_text(
+            "These are its kind of singular functions, its recipe, the width of each hidden layer, \
+             its points inside and on the edges, the weight of the edges in its loss, and the seed \
+             of its random numbers.",
+        );
+        for (_, gamma) in run.held_gammas() {
+            let words = format!("$γ$ is held at {}.", notation::printed(gamma, 3));
+            widgets::remark(ui, &words).on_hover_text("Its phase waits until you let go");
+        }
         if let Some((_, errors)) = run.errors.last() {
             let gradient = notation::scientific(errors[Norm::H1], 2);
             let largest = notation::scientific(errors[Norm::Max], 2);
-            widgets::remark(ui, &format!("Error of $∇u$ {gradient}, largest {largest}"));
+            widgets::remark(ui, &format!("Error of $∇u$ {gradient}, largest {largest}")).on_hover_text(
+                "These are the mean error of the gradient ∇u, and the error of u at its worst point",
+            );
         }
         if !self.is_of_this_problem() {
             let vertices = run.case.draft.outlines.iter().flatten().count();
@@ -211,6 +224,10 @@ impl RunCard<'_> {
 }
 
 pub(super) fn show(ui: &mut Ui, study: &mut Study, commands: &mut Vec<Command>) {
+    explained::question(
+        ui,
+        "Which run did best? Each is kept here, to compare or to go back to.",
+    );
     let mut wishes = Wishes::default();
     if study.runs().next().is_none() {
         widgets::remark(
@@ -221,10 +238,13 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, commands: &mut Vec<Command>) 
         );
         return;
     }
+    if let Some(terms) = race_terms(study) {
+        widgets::remark(ui, &terms);
+    }
     let mut direct = study.look.beside == Some(Beside::Solve);
     if ui
         .checkbox(&mut direct, "Direct solve beside the network")
-        .on_hover_text("On the same colour scale")
+        .on_hover_text("Show the direct solve in a second pane, on the same colour scale")
         .changed()
     {
         wishes.beside = Some(Beside::Solve);

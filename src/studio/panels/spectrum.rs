@@ -2,7 +2,7 @@
 
 use egui::{Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 
-use super::thumbnail;
+use super::{explained, thumbnail};
 use crate::io::export::prose;
 use crate::io::picture::Picture;
 use crate::jobs::inspection::Finding;
@@ -13,6 +13,10 @@ use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
 
 pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
+    explained::question(
+        ui,
+        "How can this shape vibrate? Each mode has an eigenvalue $μ$, its frequency squared.",
+    );
     let Some((question, Finding::Modes(pictures))) = study.finding() else {
         widgets::remark(ui, "The modes are shown here once they are solved.");
         return;
@@ -30,14 +34,6 @@ pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
 
     let digits = text::trusted_digits(error);
     let mut chosen = study.look.view.mode;
-    widgets::remark(
-        ui,
-        if *ticket == 0 {
-            "From the direct solve. Click a mode."
-        } else {
-            "From the networks. Click a mode."
-        },
-    );
     if let Some(words) = prose::mixed(solution.mixed_modes.iter().map(|mode| mode + 1)) {
         widgets::remark(ui, &text::sentence(&words));
     }
@@ -55,6 +51,9 @@ pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
                 let name = format!("Mode {}, μ = {value}", mode + 1);
                 WidgetInfo::selected(Role::Button, true, mode == chosen, name)
             });
+            let response = response.on_hover_text(
+                "Click to show this mode in the picture. Its eigenvalue μ solves −Δu = μu.",
+            );
             if response.clicked() {
                 chosen = mode;
             }
@@ -66,6 +65,12 @@ pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
             }
         }
     });
+    let source = if *ticket == 0 {
+        "These modes are from the direct solve. Click one."
+    } else {
+        "These modes are from the networks. Click one."
+    };
+    widgets::remark(ui, source);
     study.look.view.mode = chosen;
 }
 

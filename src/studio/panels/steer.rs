@@ -4,7 +4,7 @@
 use egui::{Button, Grid, Sides, Slider, Ui};
 
 use super::curves::Curves;
-use super::plot;
+use super::explained;
 use crate::io::chart::{Chart, Key, Mark, Pen, Style, Trace};
 use crate::notation;
 use crate::numerics::train::{
@@ -13,12 +13,20 @@ use crate::numerics::train::{
 use crate::physics::diffusion::Corner;
 use crate::studio::state::Command;
 use crate::studio::study::{Playback, Study, Training};
+use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
+
+/// The slider for γ has this height with its label.
+const SLIDER_HEIGHT: f32 = 58.0;
+/// The parabola is drawn in this many straight pieces.
+const PARABOLA_PIECES: u32 = 80;
 
 /// This is the singular function that is steered.
 #[derive(Clone, Copy)]
 struct SteeredTerm {
     place: usize,
+    /// Its vertex has this number.
+    vertex: usize,
     /// This is the direct solve's γ.
     target: f64,
     /// The slider and the plot cover this range.
@@ -49,11 +57,74 @@ fn term(study: &Study, corner: Option<&Corner>) -> Option<(SteeredTerm, String)>
     Some((
         SteeredTerm {
             place,
+            vertex: corners[intensity.corner].number,
             target: targets[place],
             range,
         },
         text::item("Vertex", corners[intensity.corner].id),
     ))
+}
+
+/// Says why the present run has no γ that could be held.
+fn why_no_gamma(study: &Study, run: &Training, term: Option<SteeredTerm>) -> &'static str {
+    let plan = run.case.plan();
+    let draft = &run.case.draft;
+    let is_asleep = run
+        .snapshot
+        .as_ref()
+        .is_none_or(|snapshot| snapshot.loss_profiles.is_empty());
+    match term {
+        _ if !plan.method.is_enriched() => {
+            "This method has no singular functions, so there is no $γ$ to hold. SEPINN has them."
+        }
+        _ if draft.prism.is_some() => {
+            "$γ$ cannot be held on a prism, since it varies along the edge."
+        }
+        _ if draft.equation().is_eigen() => {
+            "$γ$ cannot be held in an eigenmode, whose size is free."
+        }
+        None if study.solved().is_none() => "$γ$ can be held once the direct solve has an answer.",
+        None => "No corner of this problem has a singular function, so there is no $γ$ to hold.",
+        Some(term) if plan.corners_off.contains(&term.vertex) => {
+            "This corner is switched off, so the run has no $γ$ for it."
+        }
+        Some(_) if is_asleep => "Press Step or Resume, and then $γ$ can be held.",
+        Some(_) => {
+            "This $γ$ cannot be held, since it has no coefficient of its own. The two tips of a \
+             slit, for example, share their functions."
+        }
+    }
+}
+
+/// Says that a γ is held, with a button that lets go. Any page can show this.
+pub(super) fn held_notice(ui: &mut Ui, study: &mut Study) {
+    let run = study.training.as_ref();
+    let held = run.map_or_else(Vec::new, Training::held_gammas);
+    if held.is_empty() {
+        return;
+    }
+    let values: Vec<_> = held
+        .iter()
+        .map(|&(_, gamma)| notation::printed(gamma, 3))
+        .collect();
+    let words = format!(
+        "$γ$ is held at {}, so the phase waits.",
+        values.join(" and ")
+    );
+    let words = text::typeset(&words, 12.5, Palette::of(ui).warning);
+    let (_, let_go) = Sides::new().height(26.0).shrink_left().wrap().show(
+        ui,
+        |ui| ui.label(words),
+        |ui| {
+            ui.button("Let go")
+                .on_hover_text("Let training move γ again")
+        },
+    );
+    if let_go.clicked() {
+        for (term, _) in held {
+            study.turn(Control::Gamma(term), None);
+        }
+    }
 }
 
 pub(super) fn show(
@@ -62,66 +133,69 @@ pub(super) fn show(
     corner: Option<&Corner>,
     commands: &mut Vec<Command>,
 ) {
+    explained::question(
+        ui,
+        "What if the corner's strength $γ$ were wrong? Interfere, and see the loss answer.",
+    );
     let Some((run, history)) = study
         .training
         .as_ref()
         .and_then(|run| Some((run, run.history()?)))
     else {
+        widgets::remark(ui, "Press Train, and there will be a run to steer.");
         return;
     };
+    let steering = Steering::after(&history.interventions);
+    let (term, vertex) = term(study, corner).unzip();
+    let loss_profile =
+        term.and_then(|term| *run.snapshot.as_ref()?.loss_profiles.get(term.place)?);
     let phase = run
         .samples()
         .last()
         .map(|now| now.phase)
         .filter(|phase| phase.is_descent() && run.playback != Playback::Over);
-    let steering = Steering::after(&history.interventions);
-    let term = term(study, corner);
-    let loss_profile = term
-        .as_ref()
-        .and_then(|(term, _)| *run.snapshot.as_ref()?.loss_profiles.get(term.place)?);
-    let mut turned = None;
-    let is_flat = run.case.draft.prism.is_none();
-    if let Some(phase) = phase {
-        let is_eigen = study
-            .solved()
-            .is_some_and(|solved| solved.answer.solution.problem.equation.is_eigen());
-        if let Some((term, name)) = &term
-            && let Some(loss_profile) = loss_profile
-        {
-            let held = steering.value(Control::Gamma(term.place), &run.case.plan());
-            turned = gamma_slider(ui, *term, name, loss_profile, held);
-        } else if term.is_some() && run.case.plan().method.is_enriched() && (is_eigen || !is_flat) {
-            widgets::remark(
-                ui,
-                "$γ$ cannot be held on a prism, where it varies along the edge, nor in an \
-                 eigenmode, whose size is free.",
-            );
-        }
-        turned = controls(ui, study, run, &steering, phase).or(turned);
-    } else {
-        widgets::remark(
-            ui,
-            "You can interfere while Adam or L-BFGS is at work. The pace above the picture gives \
-             you time.",
-        );
-        if ui.button("Train again").clicked() {
-            commands.extend([Command::Reset, Command::Train]);
-        }
-    }
+
     let curves = Curves::new(study, false);
     let against_gamma = term
-        .filter(|_| is_flat)
-        .and_then(|(term, _)| against_gamma(run.samples(), term, loss_profile));
-    plot::stack(
-        ui,
-        against_gamma
-            .into_iter()
-            .chain([curves.dress(curves.loss())])
-            .collect(),
-    );
+        .filter(|_| run.case.draft.prism.is_none())
+        .and_then(|term| against_gamma(run.samples(), term, loss_profile));
+    let mut charts = Vec::from_iter(against_gamma);
+    charts.push(curves.dress(curves.loss()));
+
+    let mut turned = None;
+    explained::plots_around(ui, charts, SLIDER_HEIGHT, |ui| {
+        let Some(phase) = phase else {
+            return offer_another_run(ui, commands);
+        };
+        if let (Some(term), Some(vertex), Some(loss_profile)) = (term, &vertex, loss_profile) {
+            let held = steering.value(Control::Gamma(term.place), &run.case.plan());
+            turned = gamma_slider(ui, term, vertex, loss_profile, held);
+        } else {
+            widgets::remark(ui, why_no_gamma(study, run, term));
+        }
+        turned = controls(ui, study, run, &steering, phase).or(turned);
+    });
+    // The slider lets go of its own γ only.
+    let on_slider = loss_profile.and(term).map(|term| term.place);
+    if steering.held().any(|(place, _)| Some(place) != on_slider) {
+        held_notice(ui, study);
+    }
     if let Some(Turn { control, value }) = turned {
         study.turn(control, value);
     }
+}
+
+fn offer_another_run(ui: &mut Ui, commands: &mut Vec<Command>) {
+    let again = ui
+        .button("Train again")
+        .on_hover_text("Start a new run from its first phase");
+    if again.clicked() {
+        commands.extend([Command::Reset, Command::Train]);
+    }
+    widgets::remark(
+        ui,
+        "You can interfere in the first two phases, Adam and L-BFGS. A slower pace gives you time.",
+    );
 }
 
 /// A turn is what the user has done to a control in this frame.
@@ -146,9 +220,11 @@ fn gamma_slider(
         ui,
         &format!("{name}: $γ$ = {}", notation::printed(gamma, 3)),
     );
+    let meaning = "γ is the coefficient of this corner's singular function. Training moves it like \
+        any weight, unless you hold it.";
     let (_, let_go) = Sides::new().height(26.0).show(
         ui,
-        |ui| ui.label(label),
+        |ui| ui.label(label).on_hover_text(meaning),
         |ui| {
             ui.add_enabled(is_held, Button::new("Let go"))
                 .on_hover_text("Let training move γ again")
@@ -160,6 +236,7 @@ fn gamma_slider(
             .clamping(egui::SliderClamping::Edits);
         ui.add(slider.smart_aim(false).show_value(false))
             .accessible_name("Trained γ")
+            .on_hover_text("Drag to hold γ at a value of your own")
     });
     widgets::remark(
         ui,
@@ -237,6 +314,7 @@ fn controls(
                 if ui
                     .add(slider.show_value(false))
                     .accessible_name(format!("{} now", setting.label))
+                    .on_hover_text(setting.about)
                     .changed()
                 {
                     turned = Some(Turn {
@@ -252,7 +330,7 @@ fn controls(
 }
 
 /// Makes a chart of the way that training has taken, and of the loss along γ alone as it now
-/// stands.
+/// stands. The axis of the loss is linear, since a logarithmic one would draw the parabola as a cusp.
 fn against_gamma(
     records: &[Record],
     term: SteeredTerm,
@@ -267,44 +345,40 @@ fn against_gamma(
     let now =
         Some(*way.last()?).filter(|_| records.last().is_some_and(|now| now.phase.is_descent()));
     let mut series = vec![Trace::new("So far", Pen::Accent, Style::Thin, way)];
-    if let Some(LossProfile {
-        gamma,
-        loss,
-        slope,
-        curvature,
-    }) = loss_profile
-    {
+    let mut value = String::new();
+    if let Some(profile) = loss_profile {
         let [low, high] = term.range;
-        // The points crowd towards the present γ, where the loss profile is narrow.
-        let shifts = (-60..=60).map(|k| (f64::from(k) / 60.0).powi(3) * (high - low));
-        let points =
-            shifts.map(|shift| [gamma + shift, loss + shift * (slope + shift * curvature)]);
-        let points = points.filter(|point| (low..=high).contains(&point[0]));
+        let points = (0..=PARABOLA_PIECES).map(|k| {
+            let gamma = low + (high - low) * f64::from(k) / f64::from(PARABOLA_PIECES);
+            [gamma, profile.loss_at(gamma)]
+        });
         series.push(Trace::new(
-            "With these weights",
+            "These weights",
             Pen::Singular,
             Style::Solid,
             points,
         ));
+        value = format!("least at {}", notation::printed(profile.best_gamma(), 2));
     }
-    let meaning = "With the weights fixed, the loss is a steep parabola in γ. But the network can \
-        imitate most of the singular function, so once the weights have followed, a wrong γ costs \
-        little. That is why the trained γ lags.";
+    let meaning = "The loss is what training minimises. With the weights fixed, it is a parabola \
+        in γ. Its lowest point is the best γ for these weights, and not the true γ: the network can \
+        imitate most of the singular function, so the parabola follows any γ that you hold. That is \
+        why the trained γ is slow to reach the direct solve's.";
     let chart = Chart {
         title: "Loss against $γ$".into(),
         meaning,
+        value,
         series,
         marks: vec![Mark {
             at: term.target,
             colour: Pen::Weak,
         }],
         span: Some(term.range),
-        logarithmic: true,
         ..Chart::default()
     };
     let mut chart = chart.keyed();
     chart.keys.push(Key {
-        name: "Direct solve".into(),
+        name: "True $γ$".into(),
         colour: Pen::Weak,
         style: Style::Solid,
     });
