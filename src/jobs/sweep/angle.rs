@@ -181,7 +181,10 @@ mod tests {
         let draft = Draft::l_shape("", "1");
         let reshaped = AngleMotion::Vertex.reshaped(&draft, first_vertex(&draft), 340.0);
         let message = reshaped.unwrap_err().message;
-        assert!(message.contains("crosses") && message.ends_with("nearer to its own 270"), "{message}");
+        assert!(
+            message.contains("crosses") && message.ends_with("nearer to its own 270"),
+            "{message}"
+        );
     }
 
     #[test]

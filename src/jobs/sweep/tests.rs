@@ -105,7 +105,10 @@ fn an_angle_opens_to_359_degrees_and_every_refused_value_is_named() {
     for (sample, why) in swept.samples.iter_mut().zip(["odd", "even", "odd"]) {
         sample.refused = Some(why.into());
     }
-    assert_eq!(swept.refusals(), ["No run at 1, 3: odd.", "No run at 2: even."]);
+    assert_eq!(
+        swept.refusals(),
+        ["No run at 1, 3: odd.", "No run at 2: even."]
+    );
 }
 
 #[test]

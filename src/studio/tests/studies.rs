@@ -7,12 +7,12 @@ use crate::model::ResultFormula;
 use crate::numerics::train::Method;
 
 impl Window {
-    fn turn_to(&mut self, tab: Tab) {
+    fn open_study_page(&mut self, tab: Tab) {
         self.0.state_mut().viewer.tab = tab;
         self.0.run_steps(3);
     }
 
-    fn give(&mut self, command: Command) {
+    fn perform_now(&mut self, command: Command) {
         let ctx = self.0.ctx.clone();
         self.0.state_mut().controls.asked.push(command);
         self.0.state_mut().perform_queued(&ctx);
@@ -29,9 +29,9 @@ impl Window {
     fn steer(case: impl Into<Case>) -> Self {
         let mut window = Self::open(case);
         window.wait_for_picture();
-        window.give(Command::Step);
+        window.perform_now(Command::Step);
         window.wait_for_iteration(1);
-        window.turn_to(Tab::Steer);
+        window.open_study_page(Tab::Steer);
         window
     }
 
@@ -54,13 +54,13 @@ fn a_race_says_how_it_trains_and_goes_on_without_a_forgotten_side() {
     form.methods = Some(vec![Method::Sepinn, Method::Pinn, Method::Sapinn]);
     form.limit = forms::RaceLimit::Steps;
     form.steps = 1_000_000;
-    window.give(Command::Race);
-    window.give(Command::Train);
+    window.perform_now(Command::Race);
+    window.perform_now(Command::Train);
     assert_eq!(window.app().study.playback(), Some(Playback::Paused));
     window.wait_until("the first reading", |window| window.now().is_some());
     assert!(window.shows("This race trains as fast as possible") && window.shows("700 points"));
 
-    window.turn_to(Tab::Runs);
+    window.open_study_page(Tab::Runs);
     window.activate("Forget run 1");
     let study = &window.app().study;
     let names: Vec<_> = study.runs().map(|run| run.name.as_str()).collect();
@@ -70,7 +70,7 @@ fn a_race_says_how_it_trains_and_goes_on_without_a_forgotten_side() {
     window.activate("Forget run 3");
     assert_eq!(window.app().study.look.beside, None);
     let later = window.now().map_or(0, |now| now.iteration) + 3;
-    window.give(Command::Train);
+    window.perform_now(Command::Train);
     window.wait_for_iteration(later);
     assert_eq!(window.app().study.runs().count(), 1);
 }
@@ -78,7 +78,7 @@ fn a_race_says_how_it_trains_and_goes_on_without_a_forgotten_side() {
 #[test]
 fn a_sweep_says_how_it_trains_and_takes_phases_where_it_must() {
     let mut window = Window::l_shape();
-    window.turn_to(Tab::Sweep);
+    window.open_study_page(Tab::Sweep);
     assert!(window.shows("each run trains as fast as possible") && window.shows("700 points"));
     window.activate("In phases");
     assert!(window.shows("each run trains in three phases") && window.shows("2000 points"));
@@ -100,7 +100,7 @@ fn a_sweep_plots_a_result_above_its_form() {
     let form = &mut window.0.state_mut().viewer.sweep_form;
     *form = forms::SweepForm::of(Parameter::Angle, &[180.0, 270.0]);
     form.steps = 1;
-    window.turn_to(Tab::Sweep);
+    window.open_study_page(Tab::Sweep);
     window.sweep_to_its_end();
     window.press("What the sweep plots");
     window.press("Enclosed");
@@ -119,7 +119,7 @@ fn a_sweep_that_an_edit_stops_is_marked_unfinished() {
     *form = forms::SweepForm::of(Parameter::Angle, &[0.0, 270.0]);
     form.seeds = 100;
     form.steps = 100_000;
-    window.turn_to(Tab::Sweep);
+    window.open_study_page(Tab::Sweep);
     window.activate("Start the sweep");
     window.wait_until("the refusal", |window| window.shows("No run at 0"));
     assert!(!window.shows("Unfinished"));
@@ -153,14 +153,14 @@ fn the_loss_against_gamma_is_drawn_as_a_parabola() {
 fn a_held_gamma_shows_on_other_pages_and_is_recalled() {
     let mut window = Window::steer(Draft::l_shape("", "1"));
     window.hold_gamma(-0.3);
-    window.turn_to(Tab::Learning);
+    window.open_study_page(Tab::Learning);
     assert!(window.shows("is held at −0.300"));
 
-    window.give(Command::Reset);
-    window.turn_to(Tab::Runs);
+    window.perform_now(Command::Reset);
+    window.open_study_page(Tab::Runs);
     window.activate("Recall run 1");
     let later = window.now().unwrap().iteration + 1;
-    window.give(Command::Step);
+    window.perform_now(Command::Step);
     window.wait_for_iteration(later);
     assert!((window.now().unwrap().trained[0] + 0.3).abs() < 1e-6);
     assert_eq!(window.held_gammas().len(), 1);
@@ -190,5 +190,32 @@ fn a_run_with_no_gamma_to_hold_says_why() {
         (io::load_problem("preset:slit").unwrap(), "tips of a slit"),
     ] {
         assert!(Window::steer(case).shows(reason), "{reason}");
+    }
+}
+
+/// Large type leaves a projector of 1024 by 768 pixels this many points.
+#[test]
+fn each_main_plot_is_in_view_on_a_projector() {
+    let screen = egui::vec2(1024.0, 768.0) / 1.3;
+    let mut window = Window::steer(Draft::l_shape("", "1"));
+    let form = &mut window.0.state_mut().viewer.sweep_form;
+    *form = forms::SweepForm::of(Parameter::Width, &[4.0]);
+    form.steps = 1;
+    window.open_study_page(Tab::Sweep);
+    window.sweep_to_its_end();
+    window.0.set_size(screen);
+    for (tab, title) in [
+        (Tab::Steer, "Plot: Loss against γ"),
+        (Tab::Sweep, "Plot: Error against width"),
+        (Tab::Corner, "Plot: |∇u| against r"),
+        (Tab::Rates, "Plot: Error of ∇u against h"),
+    ] {
+        window.open_study_page(tab);
+        window.wait_until(title, |window| window.shows(title));
+        let plot = window.0.get_by_label_contains(title).rect();
+        assert!(
+            plot.bottom() < screen.y && plot.height() > 80.0,
+            "{title}: {plot:?}"
+        );
     }
 }
