@@ -404,7 +404,6 @@ impl SweepTab<'_> {
             remarks(ui, self.study, sweep);
         }
         explained::plots_within(ui, others, ui.available_height() - FORM);
-        widgets::heading(ui, "Another sweep");
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui) {
@@ -422,9 +421,18 @@ impl SweepTab<'_> {
                 self.progress(ui, share);
             }
         });
-        self.form(ui);
-        if !has_charts && !self.study.sweeps.is_empty() {
-            self.choose_sweep(ui);
+        if has_charts {
+            // In a small panel the form is folded, which leaves its room to the plot.
+            let is_small = super::one_plot::is_collecting(ui);
+            egui::CollapsingHeader::new("Another sweep")
+                .id_salt(("another sweep", is_small))
+                .default_open(!is_small)
+                .show_unindented(ui, |ui| self.form(ui));
+        } else {
+            self.form(ui);
+            if !self.study.sweeps.is_empty() {
+                self.choose_sweep(ui);
+            }
         }
     }
 }
