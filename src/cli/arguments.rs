@@ -236,6 +236,9 @@ pub(super) struct SweepArguments {
     /// Draw γ in place of the error
     #[arg(long, conflicts_with = "norm")]
     pub(super) gamma: bool,
+    /// Draw the problem's result of this name in place of the error
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["norm", "gamma"])]
+    pub(super) result: Option<String>,
     #[command(flatten)]
     pub(super) settings: SettingFlags,
 }

@@ -63,6 +63,8 @@ pub(crate) enum Order {
     Pace(f64),
     /// This order sets a control, or lets go of it.
     Turn(Control, Option<f64>),
+    /// This order ends the run with this ticket, and leaves the others of its race alone.
+    Withdraw(u64),
     Paint(Box<Subject>),
     Measure(Question),
     Sweep(Box<Sweep>),
@@ -233,6 +235,7 @@ impl TaskWorker {
             | Order::Step
             | Order::Refer(_)
             | Order::Pace(_)
+            | Order::Withdraw(_)
             | Order::Turn(..) => {
                 for session in &mut self.sessions {
                     session.obey(&order, outbox);

@@ -110,6 +110,10 @@ impl Session {
         match *order {
             Order::Refer(ref reference) => self.run.measure_against(reference),
             Order::Pace(pace) => return self.pace = pace,
+            Order::Withdraw(ticket) if ticket == self.ticket => {
+                self.playing = false;
+                self.stopped = Some(Stopped::Cancelled);
+            }
             Order::Turn(control, value) if self.stopped.is_none() => {
                 self.run.intervene(control, value);
             }

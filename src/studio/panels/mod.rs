@@ -6,6 +6,7 @@ mod curves;
 mod edges;
 pub(super) mod equation;
 mod expansion;
+mod explained;
 mod gallery;
 mod inspector;
 mod learning;

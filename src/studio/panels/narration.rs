@@ -8,6 +8,7 @@ use super::verdict;
 use crate::notation;
 use crate::numerics::train::{Enrichment, Phase, Plan, Recipe, Record, last_growth};
 use crate::physics::diffusion::Extent;
+use crate::studio::forms::race_terms;
 use crate::studio::study::{Study, Training};
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme};
@@ -87,12 +88,9 @@ fn progress(study: &Study, run: &Training, palette: &Palette) -> LayoutJob {
     let mut words = LayoutJob::default();
     if let Some(now) = now {
         words = lead(&heading(&plan, now.phase), palette);
-        text::append(
-            &mut words,
-            &explanation(&plan, now, has_gamma, is_on_patches),
-            13.0,
-            palette.ink,
-        );
+        let explanation =
+            race_terms(study).unwrap_or_else(|| explanation(&plan, now, has_gamma, is_on_patches));
+        text::append(&mut words, &explanation, 13.0, palette.ink);
     }
     if has_gamma
         && plan.enrichment == Enrichment::Cutoff

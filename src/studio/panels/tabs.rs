@@ -7,24 +7,22 @@ use strum::VariantArray;
 use super::network::NeuronTexture;
 use super::sweep::SweepTab;
 use super::{
-    closeup, edges, expansion, learning, network, one_plot, probe, rates, results, runs, spectrum,
-    steer,
+    closeup, edges, learning, network, one_plot, probe, rates, results, runs, spectrum, steer,
 };
 use crate::io::Case;
 use crate::io::chart::Pen;
 use crate::jobs::inspection::{Question, Topic};
-use crate::notation;
 use crate::notation::Choice;
 use crate::numerics::measure::Norm;
 use crate::numerics::train::Method;
 use crate::physics::Kind;
 use crate::studio::canvas::Overlay;
 use crate::studio::controls::Controls;
-use crate::studio::state::{Chrome, Command, ControlGroup, Hidden, Section, Tab};
+use crate::studio::state::{Chrome, ControlGroup, Hidden, Section, Tab};
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::viewer::Viewer;
-use crate::studio::{text, widgets};
+use crate::studio::widgets;
 
 /// A page with less height than this shows one plot at a time.
 const ROOM_FOR_PLOTS: f32 = 480.0;
@@ -167,6 +165,9 @@ impl Tabs<'_> {
             return;
         }
         let open = self.open_tab();
+        if open != Tab::Steer {
+            steer::held_notice(ui, self.study);
+        }
         if self.viewer.chrome == Chrome::Presenting || ui.available_height() < ROOM_FOR_PLOTS {
             let mut chosen = std::mem::take(&mut self.viewer.chosen_plot);
             one_plot::show(ui, open.name(), &mut chosen, |ui| self.page(ui, open));
@@ -217,7 +218,7 @@ impl Tabs<'_> {
                 learning::show(ui, study, &viewer.canvas, against_time);
             }
             Tab::Runs => runs::show(ui, study, &mut self.controls.asked),
-            Tab::Corner => self.corner_tab(ui),
+            Tab::Corner => closeup::show(ui, study, viewer, self.controls),
             Tab::Probe => probe::show(ui, study, &mut viewer.canvas, &self.case.draft.outlines),
             Tab::Sweep => {
                 let vertex = viewer.corner_in_hand(study).map(|corner| corner.id);
@@ -263,44 +264,5 @@ impl Tabs<'_> {
         if matches!(open, Tab::Rates | Tab::Runs) {
             self.study.request_errors(false);
         }
-    }
-
-    fn corner_tab(&mut self, ui: &mut Ui) {
-        let Some(corner) = self.viewer.corner_in_hand(self.study).cloned() else {
-            widgets::remark(
-                ui,
-                "A corner is shown here once the outline and its edges are valid.",
-            );
-            return;
-        };
-        ui.horizontal(|ui| {
-            widgets::heading(ui, &text::item("Vertex", corner.id))
-                .on_hover_text("Click another vertex to inspect it");
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                ui.spacing_mut().item_spacing.x = 4.0;
-                for (command, sign) in [(Command::ZoomIn, "+"), (Command::ZoomOut, "−")] {
-                    self.controls.control(ui, command, |ui| {
-                        ui.add_sized([28.0, 24.0], egui::Button::new(sign))
-                            .accessible_name(command.label())
-                    });
-                }
-                let power = if self.viewer.magnifier.depth == 0 {
-                    "1".into()
-                } else {
-                    notation::power_of_ten(self.viewer.magnifier.depth)
-                };
-                ui.label(format!("Zoom ×{power}"));
-            });
-        });
-        let Viewer {
-            shows_terms,
-            magnifier,
-            ..
-        } = self.viewer;
-        let terms = egui::CollapsingHeader::new("Terms and ray")
-            .open(Some(*shows_terms))
-            .show_unindented(ui, |ui| expansion::show(ui, self.study, &corner, magnifier));
-        *shows_terms ^= terms.header_response.clicked();
-        closeup::show(ui, self.study, &corner);
     }
 }

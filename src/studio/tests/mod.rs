@@ -10,6 +10,7 @@ mod lessons;
 mod media;
 mod random;
 mod sharing;
+mod studies;
 mod training;
 mod watching;
 
