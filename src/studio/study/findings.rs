@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use strum::EnumCount;
+
 use super::{Playback, Study, Training};
 use crate::geometry::{FilletShape, VertexId};
 use crate::jobs::inspection::{Finding, Question, Topic};
@@ -22,7 +24,7 @@ const BATCH: usize = 6;
 const RESULTS_REST: f64 = 0.5;
 
 /// Findings of different kinds do not replace each other.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, EnumCount)]
 enum Slot {
     Tab,
     Sum,
@@ -57,7 +59,7 @@ struct AnsweredQuestion {
 #[derive(Default)]
 pub(super) struct Measurements {
     /// Each [`Slot`] has its entry.
-    slots: [Pending; 7],
+    slots: [Pending; Slot::COUNT],
     /// The errors of these moments are being measured. Each has the ticket of its run.
     moments: Vec<(u64, Record)>,
 }

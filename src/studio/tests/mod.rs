@@ -16,6 +16,7 @@ mod media;
 mod random;
 mod reading;
 mod sharing;
+mod studies;
 mod training;
 mod watching;
 
