@@ -24,7 +24,9 @@ function linkTo(fragment) {
 
 export function firstLink() {
   const [visit] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
-  const latest = visit?.type === "reload" ? withStorage((storage) => storage.getItem(KEY)) : undefined;
+  // All the frames of one page share that storage, so a frame keeps to its own address.
+  const isReloaded = visit?.type === "reload" && window.top === window;
+  const latest = isReloaded ? withStorage((storage) => storage.getItem(KEY)) : undefined;
   return linkTo(latest ?? location.hash.slice(1));
 }
 
