@@ -10,7 +10,7 @@ use crate::io;
 use crate::io::export::prose;
 use crate::io::lesson::Lesson;
 use crate::io::lesson::hand_in::HandIn;
-use crate::jobs::marking::{self, Marks, Submission, is_table_of_marks};
+use crate::jobs::marking::{self, Marks, Submission, Verdict, is_table_of_marks};
 use crate::platform::disk;
 
 /// Folders are searched to this depth, which also ends a circle of links.
@@ -135,6 +135,11 @@ fn summary(marks: &Marks) -> String {
     let mut rows = vec![prose::row(["Student", "Right", "Notes"])];
     for student in &marks.students {
         let mut notes = student.notes.clone();
+        for mark in &student.marks {
+            if mark.verdict == Verdict::ToBeRead {
+                notes.push(format!("The text of step {} waits to be read.", mark.step));
+            }
+        }
         if student.files.len() > 1 || student.name.is_empty() {
             notes.push(format!("See {}.", student.files.join(" and ")));
         }

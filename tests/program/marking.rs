@@ -86,3 +86,10 @@ fn marking_replaces_no_hand_in_and_keeps_an_earlier_table() {
     );
     assert_eq!(scratch.read("marks.old.csv"), "my own marks");
 }
+
+#[test]
+fn the_printed_table_says_whose_free_text_waits() {
+    let printed = homework().run("mark wall.toml hand-ins").stdout;
+    let waiting = printed.matches("The text of step 5 waits to be read.");
+    assert_eq!(waiting.count(), 4, "{printed}");
+}

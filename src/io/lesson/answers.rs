@@ -27,6 +27,10 @@ pub(crate) struct Circumstances {
     /// These quantities were read off the student's own run or view, and cannot be found again.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) readings: BTreeMap<String, f64>,
+    /// This is the checksum of the problem that the lesson had set. A problem's file can change
+    /// while the lesson's text does not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) problem_key: Option<u32>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -58,6 +62,20 @@ impl Try {
     }
 }
 
+/// This is what stands in the field of a question for free text, whether it was given or not.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+struct TypedText {
+    /// This counts the changes, and so tells which of two copies is the later.
+    revision: usize,
+    text: String,
+}
+
+impl TypedText {
+    fn is_untouched(&self) -> bool {
+        self.revision == 0
+    }
+}
+
 /// A reply holds the tries at one question. It has the question's rules too, since answers can be
 /// handed in while their lesson is not open.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -71,6 +89,8 @@ pub(crate) struct Reply {
     pub(super) most_tries: usize,
     shows_answer: bool,
     pub(crate) tries: Vec<Try>,
+    #[serde(skip_serializing_if = "TypedText::is_untouched")]
+    typed: TypedText,
 }
 
 /// This is a reply as any version has kept it. Format 2 has one try, in the last three fields.
@@ -86,6 +106,8 @@ struct StoredReply {
     shows_answer: Option<bool>,
     #[serde(default)]
     tries: Vec<Try>,
+    #[serde(default)]
+    typed: TypedText,
     given: Option<String>,
     wanted: Option<f64>,
     is_right: Option<bool>,
@@ -112,6 +134,7 @@ impl From<StoredReply> for Reply {
             most_tries: stored.most_tries.unwrap_or(1),
             shows_answer: stored.shows_answer.unwrap_or(true),
             tries,
+            typed: stored.typed,
         }
     }
 }
@@ -132,7 +155,30 @@ impl Reply {
             most_tries: question.tries,
             shows_answer: question.shows_answer,
             tries: Vec::new(),
+            typed: TypedText::default(),
         }
+    }
+
+    /// Returns what stands in the field for free text.
+    pub(crate) fn typed_text(&self) -> &str {
+        &self.typed.text
+    }
+
+    /// Returns the free text that has been typed and not given, if a try is left for it.
+    fn ungiven_text(&self) -> Option<&str> {
+        let text = self.typed.text.trim();
+        let is_given = self.standing().is_some_and(|own| own.given == text);
+        (!text.is_empty() && !is_given && self.tries_left() > 0).then_some(text)
+    }
+
+    /// Returns whether a hand-in would hold an answer.
+    fn has_answer(&self) -> bool {
+        !self.tries.is_empty() || self.ungiven_text().is_some()
+    }
+
+    fn add_try(&mut self, new: Try) {
+        let number = self.tries.len() + 1;
+        self.tries.push(Try { number, ..new });
     }
 
     /// Returns the try that stands: the first right one within the limit, or else the last of them.
@@ -164,8 +210,11 @@ impl Reply {
         self.is_right() || self.is_settled() && self.shows_answer
     }
 
-    /// Adds the tries that another window has made.
+    /// Adds the tries that another window has made, and takes its free text if that is later.
     fn merge(&mut self, other: Self) {
+        if other.typed.revision > self.typed.revision {
+            self.typed = other.typed;
+        }
         if self.tries.is_empty() && !other.tries.is_empty() {
             self.question = other.question;
         }
@@ -190,7 +239,7 @@ pub(crate) struct Answers {
     pub(crate) key: u32,
     pub(crate) student: String,
     pub(crate) replies: Vec<Reply>,
-    pub(crate) is_handed_in: bool,
+    is_handed_in: bool,
     /// This tells the students of one computer apart, even while a name is being typed. It is empty
     /// for the first.
     #[serde(default)]
@@ -232,11 +281,37 @@ impl Answers {
     pub(crate) fn add_try(&mut self, step: usize, question: String, new: Try) {
         let mut replies = self.replies.iter_mut();
         if let Some(reply) = replies.find(|reply| reply.step == step && reply.tries_left() > 0) {
-            let number = reply.tries.len() + 1;
-            reply.tries.push(Try { number, ..new });
+            reply.add_try(new);
             reply.question = question;
             self.is_handed_in = false;
         }
+    }
+
+    /// Keeps what stands in the field of a step's free text.
+    pub(crate) fn keep_typed_text(&mut self, step: usize, text: &str) {
+        if let Some(reply) = self.replies.iter_mut().find(|reply| reply.step == step) {
+            reply.typed = TypedText {
+                revision: reply.typed.revision.saturating_add(1),
+                text: text.into(),
+            };
+        }
+    }
+
+    /// Returns whether any free text has been typed and not given.
+    pub(crate) fn has_ungiven_text(&self) -> bool {
+        self.replies.iter().any(|own| own.ungiven_text().is_some())
+    }
+
+    /// Returns the answers as they are once handed in. Free text that was only typed is then a try.
+    pub(crate) fn handed_in(&self) -> Self {
+        let mut answers = self.clone();
+        for reply in &mut answers.replies {
+            if let Some(new) = reply.ungiven_text().map(Try::of_text) {
+                reply.add_try(new);
+            }
+        }
+        answers.is_handed_in = true;
+        answers
     }
 
     fn count_of_tries(&self) -> usize {
@@ -245,12 +320,12 @@ impl Answers {
 
     /// Returns whether there is anything to keep.
     pub(crate) fn is_begun(&self) -> bool {
-        self.count_of_tries() > 0 || !self.set_aside.is_empty()
+        self.replies.iter().any(Reply::has_answer) || !self.set_aside.is_empty()
     }
 
-    /// Returns whether any try is in no hand-in yet.
+    /// Returns whether any answer is in no hand-in yet.
     pub(crate) fn is_due(&self) -> bool {
-        !self.is_handed_in && self.count_of_tries() > 0
+        !self.is_handed_in && self.count_of_tries() > 0 || self.has_ungiven_text()
     }
 
     /// Adds all that another window has kept of the same lesson.
@@ -310,6 +385,7 @@ impl Answers {
             blank.is_handed_in = false;
             for reply in &mut blank.replies {
                 reply.tries.clear();
+                reply.typed = TypedText::default();
             }
             blank
         });
@@ -326,8 +402,8 @@ impl Answers {
         for reply in &self.replies {
             right += usize::from(reply.is_right());
             marked += usize::from(!reply.is_free_text);
-            texts += usize::from(reply.is_free_text && !reply.tries.is_empty());
-            missing += usize::from(reply.tries.is_empty());
+            texts += usize::from(reply.is_free_text && reply.has_answer());
+            missing += usize::from(!reply.has_answer());
         }
         let mut parts = Vec::new();
         if marked > 0 {
@@ -336,6 +412,12 @@ impl Answers {
         if texts > 0 || marked == 0 {
             parts.push(format!("{texts} for the lecturer to read"));
         }
-        format!("{}, and {missing} not answered", parts.join(", "))
+        if missing > 0 {
+            parts.push(format!("{missing} not answered"));
+        }
+        if let [_, .., last] = &mut parts[..] {
+            last.insert_str(0, "and ");
+        }
+        parts.join(", ")
     }
 }

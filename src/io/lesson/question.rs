@@ -1,6 +1,6 @@
 //! A question asks for a number, for one of some choices, or for free text.
 
-use super::reading::Glossary;
+use super::reading::{Glossary, suggestion};
 use super::{LessonReading, Observable};
 use crate::math::formula::Parser;
 use crate::notation::{Choice, quoted};
@@ -110,7 +110,7 @@ impl NumberAnswer {
             Expression::Quantities(text)
         } else {
             let result = glossary.result(&text);
-            unit = result.map_err(|why| no_answer(&text, &why))?.unit;
+            unit = result.map_err(|why| no_answer(&text, &why, glossary))?.unit;
             Expression::Result(text)
         };
         Ok(Self {
@@ -134,7 +134,10 @@ impl NumberAnswer {
 }
 
 /// Refuses an `answer`, and says `why` it is no result either.
-fn no_answer(text: &str, why: &str) -> String {
+fn no_answer(text: &str, why: &str, glossary: &Glossary) -> String {
+    if let Some(guess) = suggestion(text, glossary.names_of_results()) {
+        return format!("{} is no answer: {guess}", quoted(text));
+    }
     format!(
         "{} is no answer: write a number, or a formula of {}. Or give a result, or a formula of \
          results alone ({why})",

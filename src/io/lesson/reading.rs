@@ -4,7 +4,7 @@
 use super::Observable;
 use crate::math::Measured;
 use crate::model::{CompiledResult, Draft, ResultFormula};
-use crate::notation::{Choice, maths, quoted};
+use crate::notation::{Choice, maths, nearest, quoted};
 use crate::physics::diffusion::Domain;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -82,12 +82,27 @@ impl<'a> Glossary<'a> {
     /// Does [`Self::check`] for a text or a condition, with a whole message.
     pub(super) fn reading(&mut self, name: &str) -> Result<LessonReading, String> {
         self.check(name).map_err(|why| {
+            let mut known = self.names_of_results();
+            for quantity in Observable::names() {
+                known.push(quantity);
+            }
+            if let Some(guess) = suggestion(name.trim(), known) {
+                return format!("{} is unknown: {guess}", quoted(name.trim()));
+            }
             format!(
                 "{} is unknown: choose from {}, or give a result ({why})",
                 quoted(name.trim()),
                 Observable::listed()
             )
         })
+    }
+
+    pub(super) fn names_of_results(&self) -> Vec<&'a str> {
+        let results = self
+            .draft
+            .into_iter()
+            .flat_map(|draft| &draft.meaning.results);
+        results.map(|result| result.name.trim()).collect()
     }
 
     fn named_result(&self, name: &str) -> Option<&'a ResultFormula> {
@@ -134,6 +149,15 @@ impl<'a> Glossary<'a> {
         }
         Ok(checked)
     }
+}
+
+/// Asks whether a known name was meant. The name must be very near, since the text may also be a
+/// formula, whose own mistake is then the better message.
+pub(super) fn suggestion(text: &str, known: Vec<&str>) -> Option<String> {
+    let name = nearest(text, known)?;
+    let edits = strsim::damerau_levenshtein(&text.to_lowercase(), &name.to_lowercase());
+    let is_slip = (1..=text.chars().count() / 3).contains(&edits);
+    is_slip.then(|| format!("did you mean {}?", quoted(name)))
 }
 
 /// Adds the names of a problem's results to a message.

@@ -10,6 +10,7 @@ use super::{Criterion, LessonQuestion, LessonStep, built_in};
 use crate::io;
 use crate::io::Case;
 use crate::model::Draft;
+use crate::notation::{nearest, quoted};
 
 const FORMAT: u32 = 3;
 
@@ -54,7 +55,19 @@ fn explain(error: &toml::de::Error, text: &str) -> String {
     } else {
         error.message()
     };
+    let why = with_nearest_key(why).unwrap_or_else(|| why.into());
     format!("line {line}: {why}")
+}
+
+/// Shortens a message that refuses a key and lists all others, if one of those is near to it.
+fn with_nearest_key(message: &str) -> Option<String> {
+    let rest = message.strip_prefix("unknown field `")?;
+    let (key, listed) = rest.rsplit_once("`, expected ")?;
+    let known = nearest(key, listed.split('`').skip(1).step_by(2))?;
+    Some(format!(
+        "unknown field {}: did you mean `{known}`?",
+        quoted(key)
+    ))
 }
 
 fn is_of_newer_format(text: &str) -> bool {
@@ -95,6 +108,9 @@ impl Lesson {
             .and_then(|next| next.strip_prefix(PREFIX))
         {
             place_of(name).map_err(|why| format!("in `next`, {why}"))?;
+        }
+        if lesson.format >= 3 {
+            lesson.steps[0].tab.get_or_insert_with(|| "results".into());
         }
         lesson.key = crc32fast::hash(text.as_bytes());
         lesson.folder = folder.map(PathBuf::from);
@@ -162,7 +178,7 @@ impl Lesson {
         let entries = table.get_mut("step")?.as_array_mut()?;
         let mut is_changed = false;
         for (step, entry) in self.steps.iter().zip(entries) {
-            if let Some(case) = step.case.as_ref().filter(|_| step.names_file()) {
+            if let Some(case) = step.case.as_ref().filter(|_| step.named_file().is_some()) {
                 *entry.get_mut("problem")? = io::problem_text(case).into();
                 is_changed = true;
             }
@@ -173,6 +189,28 @@ impl Lesson {
     /// Returns the problem that the lesson has set in a step, or last before it.
     pub(crate) fn problem_of(&self, step: &LessonStep) -> Option<&Case> {
         self.steps[step.subject.set_at?].case.as_ref()
+    }
+
+    /// Returns whether the lesson has set the same problem for two steps.
+    pub(crate) fn has_same_problem(&self, first: &LessonStep, second: &LessonStep) -> bool {
+        first.subject.set_at == second.subject.set_at
+            || self.problem_of(first).map(Case::posed) == self.problem_of(second).map(Case::posed)
+    }
+
+    /// Returns the checksum of a step's problem. It is the same whether a file or a link holds it.
+    pub(crate) fn problem_key(&self, step: &LessonStep) -> Option<u32> {
+        let text = io::problem_text(self.problem_of(step)?);
+        Some(crc32fast::hash(text.as_bytes()))
+    }
+
+    /// Returns the name of the file that a step's problem was read from, if there is one.
+    pub(crate) fn problem_file(&self, step: &LessonStep) -> Option<&str> {
+        self.steps[step.subject.set_at?].named_file()
+    }
+
+    /// Returns whether the lesson, or the question itself, has `show_answers = false`.
+    pub(crate) fn keeps_secret(&self, question: &LessonQuestion) -> bool {
+        self.show_answers == Some(false) || !question.shows_answer
     }
 
     /// Returns a problem with a step's results in place of its own. They keep to the edges and

@@ -11,7 +11,7 @@ use super::{Criterion, LessonQuestion, NumberAnswer, Observable, Wanted, tex};
 use crate::io;
 use crate::io::Case;
 use crate::model::{Draft, ResultFormula};
-use crate::notation::{Choice, quoted};
+use crate::notation::{Choice, nearest, quoted};
 use crate::numerics::elements::Elements;
 use crate::numerics::measure::Norm;
 use crate::numerics::train::Settings;
@@ -116,8 +116,11 @@ pub(super) struct Rules {
 pub(crate) fn chosen<T: Choice>(name: &str) -> Result<T, String> {
     let names: Vec<_> = T::names().collect();
     T::named(name).ok_or_else(|| {
+        let guess = nearest(name, T::names())
+            .map(|known| format!("did you mean `{known}`? If not, "))
+            .unwrap_or_default();
         format!(
-            "{} is unknown: choose from {}",
+            "{} is unknown: {guess}choose from {}",
             quoted(name),
             names.join(", ")
         )
@@ -167,9 +170,10 @@ impl LessonStep {
         }
     }
 
-    pub(super) fn names_file(&self) -> bool {
+    /// Returns the step's `problem`, if that is the name of a file.
+    pub(super) fn named_file(&self) -> Option<&str> {
         let problem = self.problem.as_deref();
-        problem.is_some_and(|text| !text.contains("[domain]") && !text.starts_with("preset:"))
+        problem.filter(|text| !text.contains("[domain]") && !text.starts_with("preset:"))
     }
 
     /// Reads the step's problem and settings. Only with a `folder` may it name a file.

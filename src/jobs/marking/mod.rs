@@ -14,7 +14,7 @@ use strum::IntoStaticStr;
 
 use crate::io::lesson::hand_in::{HandIn, HandInEntry};
 use crate::io::lesson::{Lesson, LessonQuestion, NumberAnswer, Wanted, name_key, plain_words};
-use crate::notation::quoted;
+use crate::notation::{quoted, short};
 use recompute::{Recomputed, Recomputer};
 
 pub(crate) use table::is_table_of_marks;
@@ -207,7 +207,13 @@ impl Examiner<'_> {
             notes: self.notes_on_files(submissions),
         };
         for (step, question) in self.lesson.questions() {
-            let mark = self.question(step, question, &tries_at(step, submissions));
+            let tries = tries_at(step, submissions);
+            let mark = self.question(step, question, &tries);
+            for note in self.notes_on_tries(step, &tries) {
+                if !student.notes.contains(&note) {
+                    student.notes.push(note);
+                }
+            }
             student.right += usize::from(mark.verdict == Verdict::Right);
             student.out_of += usize::from(!matches!(question.wanted, Wanted::FreeText));
             student.unchecked += usize::from(mark.verdict == Verdict::Unchecked);
@@ -249,6 +255,36 @@ impl Examiner<'_> {
         }
         if hand_ins().any(|own| own.other_students > 0) {
             notes.push("The lesson was also answered under another name on that computer.".into());
+        }
+        notes
+    }
+
+    /// Notes the tries that were made at another problem, or that contradict themselves.
+    fn notes_on_tries(&self, number: usize, tries: &[&HandInEntry]) -> Vec<String> {
+        let step = &self.lesson.steps[number - 1];
+        let mut notes = Vec::new();
+        for entry in tries {
+            if let Some(file) = self.lesson.problem_file(step)
+                && let Some(key) = entry.circumstances.problem_key
+                && Some(key) != self.lesson.problem_key(step)
+            {
+                notes.push(format!(
+                    "Answered another version of the problem in {file}."
+                ));
+            }
+            if let Some(answer) = step.number_answer()
+                && let Some(value) = entry.value
+                && !answer
+                    .read(&entry.typed)
+                    .is_some_and(|typed| entry.records(typed))
+            {
+                notes.push(format!(
+                    "Step {number} has the text {} but the number {}, which is used: the file was \
+                     edited, or changed by a spreadsheet.",
+                    quoted(&entry.typed),
+                    short(value, 6)
+                ));
+            }
         }
         notes
     }

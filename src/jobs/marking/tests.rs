@@ -225,3 +225,61 @@ fn a_files_name_is_safe_on_any_system() {
         assert_eq!(answers.file_stem(), stem);
     }
 }
+
+#[test]
+fn a_text_that_disagrees_with_its_number_is_noted() {
+    let edited = CARL.replace(",4.05,4.05,", ",99,4.05,");
+    let student = &marked(&lesson(WALL), &[&edited]).students[0];
+    let [note] = &student.notes[..] else {
+        panic!("{:?}", student.notes);
+    };
+    assert!(
+        note.starts_with("Step 1 has the text `99` but the number 4.05"),
+        "{note}"
+    );
+}
+
+#[test]
+fn a_problem_file_that_has_changed_is_noted() {
+    let folder = tempfile::tempdir().unwrap();
+    let with_width = |width: u32| {
+        let problem = format!("[domain]\nvertices = [[0, 0], [{width}, 0], [0, 1]]");
+        std::fs::write(folder.path().join("own.toml"), problem).unwrap();
+        let text = "format = 3\ntitle = 'Own'\n\
+            [[step]]\nproblem = 'own.toml'\nchoices = ['a', 'b']\nanswer = 1";
+        Lesson::from_text(text, Some(folder.path())).unwrap()
+    };
+    let before = with_width(1);
+    let linked = lesson(&before.text);
+    let key = linked.problem_key(&linked.steps[0]).unwrap();
+    let text = boastful(
+        &before,
+        "Ada",
+        &[&format!(r#"1|1|a|{{"problem_key":{key}}}"#)],
+    );
+    assert!(marked(&before, &[&text]).students[0].notes.is_empty());
+    let after = with_width(2);
+    assert_eq!(
+        marked(&after, &[&text]).students[0].notes,
+        ["Answered another version of the problem in own.toml."]
+    );
+    let without_key = boastful(&before, "Ada", &["1|1|a|"]);
+    assert!(marked(&after, &[&without_key]).students[0].notes.is_empty());
+}
+
+#[test]
+fn the_later_typed_text_is_handed_in_and_stays_with_its_student() {
+    let mut answers = Answers::new(&lesson(WALL));
+    answers.student = "Ada".into();
+    answers.keep_typed_text(5, "First");
+    let earlier = answers.clone();
+    answers.keep_typed_text(5, "Second");
+    let mut answers: Answers = toml::from_str(&toml::to_string(&answers).unwrap()).unwrap();
+    answers.merge(earlier);
+    answers.change_to("Bob");
+    assert!(!answers.is_due());
+    answers.change_to("Ada");
+    let handed_in = answers.handed_in().handed_in();
+    let tries = &handed_in.reply(5).unwrap().tries;
+    assert!(tries.len() == 1 && tries[0].given == "Second");
+}

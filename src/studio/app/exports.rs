@@ -139,7 +139,7 @@ impl App {
     fn save_answers(&mut self, path: &Path, format: Format) -> Result<(), String> {
         let answers = self.homework.last_mut().ok_or(UNSOLVED)?;
         io::save(path, &answers.report(format)).map_err(|error| error.to_string())?;
-        answers.is_handed_in = true;
+        *answers = answers.handed_in();
         self.shell.notice = Some(disk::written(path));
         Ok(())
     }

@@ -25,6 +25,8 @@ pub(in crate::studio) struct Walkthrough {
 #[derive(Clone, Default)]
 pub(in crate::studio) struct PendingAnswer {
     pub(in crate::studio) text: String,
+    /// Free text read so when it was last in step with the kept answers.
+    pub(in crate::studio) kept_text: String,
     /// The choices count from 1.
     pub(in crate::studio) choice: Option<usize>,
 }

@@ -1,9 +1,12 @@
 //! This page says what the problem stands for, and shows its results. Their editors are folded
 //! away below them.
 
+use std::sync::LazyLock;
+
 use egui::text::LayoutJob;
 use egui::{Align, CollapsingHeader, FontId, Label, Response, RichText, TextEdit, TextFormat, Ui};
 
+use crate::io;
 use crate::math::Measured;
 use crate::model::{CompiledResult, Draft, MAX_RESULTS, Meaning, ResultFormula, Word};
 use crate::notation::{printed, rounded, rounded_up, scientific, short};
@@ -20,18 +23,12 @@ const UNIT_SIZE: f32 = 17.0;
 const ALL_DIGITS: usize = 14;
 
 pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &mut Study) {
-    // A question may ask for a result, and the description may give its answer away.
     if !study.look.hidden.is_empty() {
-        widgets::remark(ui, "The results are hidden until you have answered.");
-        return;
+        return show_hidden(ui, draft);
     }
     study.request_results();
     study.request_run_results();
-    let description = draft.meaning.description.trim();
-    if !description.is_empty() {
-        ui.add(Label::new(description).wrap());
-        ui.add_space(4.0);
-    }
+    description(ui, draft);
     headlines(ui, draft, study);
     ui.add_space(4.0);
     CollapsingHeader::new(text::remark(ui, "Edit results and description"))
@@ -42,6 +39,27 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &mut Study)
         })
         .header_response
         .on_hover_text("Define your own results, and say what the problem stands for");
+}
+
+/// Shows the page while a lesson hides the results. The description of a preset stays hidden too,
+/// since it may quote an exponent or a result, and the lecturer cannot reword it.
+pub(super) fn show_hidden(ui: &mut Ui, draft: &Draft) {
+    static OF_PRESETS: LazyLock<Vec<String>> = LazyLock::new(|| {
+        let cases = io::presets().iter().map(io::Preset::case);
+        cases.map(|case| case.draft.meaning.description).collect()
+    });
+    if !OF_PRESETS.contains(&draft.meaning.description) {
+        description(ui, draft);
+    }
+    widgets::remark(ui, "The results are hidden for a question on this problem.");
+}
+
+fn description(ui: &mut Ui, draft: &Draft) {
+    let description = draft.meaning.description.trim();
+    if !description.is_empty() {
+        ui.add(Label::new(description).wrap());
+        ui.add_space(4.0);
+    }
 }
 
 /// Shows each result of the direct solve, with that of the present run below it.

@@ -160,11 +160,15 @@ impl Tabs<'_> {
     }
 
     pub(in crate::studio) fn show_page(&mut self, ui: &mut Ui) {
+        let open = self.open_tab();
         if self.study.look.hides(Hidden::Plots) {
-            widgets::remark(ui, "The lesson hides the plots until this step is done.");
+            if open == Tab::Results {
+                ScrollArea::vertical().show(ui, |ui| results::show_hidden(ui, &self.case.draft));
+            } else {
+                widgets::remark(ui, "The lesson hides the plots for now.");
+            }
             return;
         }
-        let open = self.open_tab();
         if open != Tab::Steer {
             steer::held_notice(ui, self.study);
         }

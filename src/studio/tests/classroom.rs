@@ -60,7 +60,7 @@ fn a_quiz_hides_its_answers_and_is_handed_in_after_a_restart() {
     window.press("Next");
     window.wait_until("the slope", |window| window.shows("slope −0.333"));
     window.enter("Your answer", "-1/2");
-    assert!(window.shows("is off: it is −0.3333"));
+    assert!(window.shows("is wrong: it is −0.3333"));
     window.press("Next");
     assert!(window.app().study.shown().is_none());
     window.press("Done");

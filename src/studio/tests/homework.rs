@@ -97,7 +97,7 @@ fn three_kinds_of_question_are_answered_handed_in_and_marked_alike() {
         Some(vec![ControlGroup::Fields])
     );
     window.give("5");
-    assert!(window.shows("Your answer 5 is off.") && window.shows("1 try left"));
+    assert!(window.shows("Your answer 5 is wrong.") && window.shows("1 try left"));
     assert!(window.app().study.look.hides(Hidden::Plots) && !window.shows("The wall loses"));
     assert!(window.hand_in_text(Format::Csv).contains(",5,5,,wrong,1,"));
     window.give("4 W/m");
@@ -182,7 +182,7 @@ fn a_question_keeps_to_the_lessons_problem_and_vertex() {
 fn a_student_never_gets_a_try_back() {
     let mut window = Window::at_work(TWO_CORNERS, None);
     window.give("1");
-    assert!(window.shows("is off: it is 0.6667"));
+    assert!(window.shows("is wrong: it is 0.6667"));
     window.0.state_mut().homework[0].student = "Ada".into();
     window.press("Hand in my answers…");
     window.press("Another student uses this computer");
@@ -197,7 +197,7 @@ fn a_student_never_gets_a_try_back() {
     assert!(notes[0].contains("another name"), "{notes:?}");
     window.0.state_mut().homework[0].change_to("ADA");
     window.begin(TWO_CORNERS);
-    assert!(window.shows("Your answer 1 is off") && !window.shows("1 try left"));
+    assert!(window.shows("Your answer 1 is wrong") && !window.shows("1 try left"));
 }
 
 #[test]
@@ -207,7 +207,7 @@ fn two_open_windows_share_their_tries() {
         [(); 2].map(|()| Window::at_work(TWO_CORNERS, Some(folder.path())));
     first.give("1");
     second.give("2/3");
-    assert!(second.shows("Your answer 1 is off"));
+    assert!(second.shows("Your answer 1 is wrong"));
     second.press("Next");
     second.give("2");
     first.0.event(Event::WindowFocused(true));
@@ -393,6 +393,10 @@ fn a_slip_in_a_question_is_refused_with_its_cure() {
         ("say = '{Heat los}'", "`Heat los` is unknown"),
         ("until = ['flux(9) > 1']", "names edge 9"),
         ("controls = ['trian']", "in `controls`, `trian` is unknown"),
+        ("trys = 2", "unknown field `trys`: did you mean `tries`?"),
+        ("freetext = true", "did you mean `free_text`?"),
+        ("tab = 'reslts'", "did you mean `results`?"),
+        ("say = '{lamda}'", "did you mean `lambda`?"),
         ("tab = 'plots'", "in `tab`, `plots` is unknown"),
     ] {
         let text = format!("format = 3\ntitle = 'a'\n[[step]]\nproblem = 'preset:l-shape'\n{keys}");
@@ -411,4 +415,97 @@ fn a_slip_in_a_question_is_refused_with_its_cure() {
     ] {
         assert!(Lesson::parse(text, None).err().unwrap().contains(wanted));
     }
+}
+
+#[test]
+fn a_mistyped_result_gets_a_short_suggestion() {
+    for (right, wrong, wanted) in [
+        (
+            "= \"Heat loss\"\nhint",
+            "= \"Heat los\"\nhint",
+            "is no answer",
+        ),
+        ("{Heat loss}", "{Heat los}", "is unknown"),
+    ] {
+        let why = Lesson::parse(&WALL.replace(right, wrong), None)
+            .err()
+            .unwrap();
+        assert_eq!(
+            why,
+            format!("step 1: `Heat los` {wanted}: did you mean `Heat loss`?")
+        );
+    }
+}
+
+const SECRET: &str = "format = 3\ntitle = 'Secret'\nshow_answers = false\n\
+    [[step]]\nproblem = \"\"\"\ndescription = 'A square plate.'\n\
+    [domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]\n\"\"\"\nsay = 'Look.'\n\
+    [[step]]\nask = 'Which?'\nchoices = ['This', 'That']\nanswer = 1\n\
+    [[step]]\nask = 'How large?'\nanswer = 90\n\
+    [[step]]\nask = 'Why?'\nfree_text = true\n\
+    [[step]]\nproblem = 'preset:l-shape'";
+
+#[test]
+fn a_secret_answer_is_hidden_on_every_step_with_its_problem() {
+    let mut window = Window::at_work(SECRET, None);
+    assert_eq!(window.app().viewer.tab, Tab::Results);
+    for place in 0..4 {
+        if place == 2 {
+            window.give("1");
+            assert!(window.shows("Your answer 1 is wrong. No tries are left."));
+        }
+        assert_eq!(
+            window.app().study.look.hidden,
+            [Hidden::Corners, Hidden::Plots]
+        );
+        assert!(window.shows("A square plate.") && window.shows("The results are hidden"));
+        window.press("Next");
+    }
+    assert!(window.app().study.look.hidden.is_empty());
+
+    window.begin(&SECRET.replace("show_answers = false", "show_answers = true"));
+    assert!(window.app().study.look.hidden.is_empty());
+
+    window.begin(&SECRET.replace("Secret", "Found"));
+    window.press("Next");
+    window.press("Next");
+    window.give("90");
+    window.press("Next");
+    assert!(window.app().study.look.hidden.is_empty());
+}
+
+#[test]
+fn a_question_hides_the_description_of_a_preset() {
+    let window = Window::at_work(TWO_CORNERS, None);
+    assert!(window.shows("The results are hidden") && !window.shows("An even pressure"));
+}
+
+#[test]
+fn free_text_that_was_only_typed_outlasts_the_window_and_is_handed_in() {
+    let essay = "format = 3\ntitle = 'Essay'\n[[step]]\nask = 'Why?'\nfree_text = true";
+    let copies = tempfile::tempdir().unwrap();
+    let mut window = Window::at_work(essay, Some(copies.path()));
+    window.type_answer("Half a thought");
+    assert!(!window.refuses_to_close());
+    drop(window);
+
+    let mut window = Window::at_work(essay, Some(copies.path()));
+    window.wait_until("the text", |window| {
+        window.under_way().pending().text == "Half a thought"
+    });
+    assert!(window.app().reply().is_none());
+    window.type_answer("A whole thought");
+    window.press("Done");
+    assert!(window.shows("Essay: 1 for the lecturer to read."));
+    window.enter("Your name", "Ada");
+    window.press("Save the report…");
+    let folder = tempfile::tempdir().unwrap();
+    window.answer_path(&folder.path().join("ada.csv"));
+    let table = std::fs::read_to_string(folder.path().join("ada.csv")).unwrap();
+    assert!(
+        table.contains(",A whole thought,,,to be read,1,"),
+        "{table}"
+    );
+    assert_eq!(window.app().reply().unwrap().tries.len(), 1);
+    assert!(!window.app().homework[0].is_due());
 }

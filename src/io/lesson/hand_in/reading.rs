@@ -40,12 +40,21 @@ impl HandInEntry {
         !self.typed.is_empty() || self.value.is_some()
     }
 
+    /// Returns whether the recorded number is this one, but for a spreadsheet's rounding.
+    pub(crate) fn records(&self, number: f64) -> bool {
+        self.value.is_some_and(|value| agrees(number, value))
+    }
+
     /// Returns whether two hand-ins record the same try in these entries.
     pub(crate) fn is_same_try(&self, other: &Self) -> bool {
         let values = self.value.zip(other.value);
         let has_same_value = values.is_some_and(|(a, b)| (a - b).abs() <= 1e-6 * a.abs());
         self.number == other.number && (self.typed == other.typed || has_same_value)
     }
+}
+
+fn agrees(typed: f64, written: f64) -> bool {
+    (typed - written).abs() <= ROUNDING * written.abs()
 }
 
 /// A row finds its cells by the names of their columns.
@@ -85,7 +94,7 @@ impl Row<'_> {
         let Some(written) = typed_number(&self.text("answer")) else {
             return typed;
         };
-        let agreeing = typed.filter(|typed| (typed - written).abs() <= ROUNDING * written.abs());
+        let agreeing = typed.filter(|&typed| agrees(typed, written));
         agreeing.or(Some(written))
     }
 

@@ -83,10 +83,11 @@ impl Answers {
 
     /// Writes the hand-in, as a table or as a page.
     pub(crate) fn report(&self, format: Format) -> Vec<u8> {
+        let answers = self.handed_in();
         if format == Format::Csv {
-            self.table()
+            answers.table()
         } else {
-            self.page()
+            answers.page()
         }
     }
 

@@ -35,6 +35,12 @@ impl App {
             "The report holds all your tries, and its file has your name. Send it to your \
              lecturer. Your answers are also kept here, even after you quit.",
         );
+        if answers.has_ungiven_text() {
+            widgets::remark(
+                ui,
+                "The text that you have typed goes in as your answer, and counts as a try.",
+            );
+        }
         let has_name = !answers.student.trim().is_empty();
         let [save, later] = ui.horizontal(|ui| buttons(ui, has_name, is_entered)).inner;
         let has_changed = CollapsingHeader::new("Another student uses this computer")

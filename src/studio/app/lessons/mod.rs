@@ -166,6 +166,7 @@ impl App {
         if has_gained_focus(ctx) {
             self.gather_answers();
         }
+        self.follow_free_text();
         self.follow_runs(ctx);
         let Some(walkthrough) = &self.walkthrough else {
             self.study.look.hidden.clear();

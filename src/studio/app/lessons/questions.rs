@@ -39,6 +39,7 @@ impl App {
 
     /// Adds the tries that other open windows have made at the latest lesson.
     pub(in crate::studio::app) fn gather_answers(&mut self) {
+        self.follow_free_text();
         if let Some(answers) = self.homework.last_mut() {
             for copy in self.shell.saved_work.copies_of(answers) {
                 answers.merge(copy);
@@ -54,8 +55,32 @@ impl App {
         (!reply.tries.is_empty()).then_some(reply)
     }
 
-    /// Puts the free text that was last given into its field, so that it can be changed.
+    /// Keeps newly typed free text with the answers. If there is none, the field takes what the
+    /// answers hold, which may come from an earlier sitting or from another window.
+    pub(super) fn follow_free_text(&mut self) {
+        let Some(walkthrough) = &mut self.walkthrough else {
+            return;
+        };
+        let step = walkthrough.place + 1;
+        let key = walkthrough.lesson.key;
+        let Some(answers) = self.homework.iter_mut().find(|own| own.key == key) else {
+            return;
+        };
+        let Some(reply) = answers.reply(step).filter(|reply| reply.is_free_text) else {
+            return;
+        };
+        let pending = walkthrough.pending_mut();
+        if pending.text == pending.kept_text {
+            reply.typed_text().clone_into(&mut pending.text);
+        } else {
+            answers.keep_typed_text(step, &pending.text);
+        }
+        pending.kept_text.clone_from(&pending.text);
+    }
+
+    /// Puts the free text that was last typed or given into its field, so that it can be changed.
     pub(super) fn offer_last_text(&mut self) {
+        self.follow_free_text();
         let reply = self.reply().filter(|reply| reply.is_free_text);
         if let Some(last) = reply.and_then(Reply::standing).map(|own| own.given.clone())
             && let Some(walkthrough) = &mut self.walkthrough
@@ -66,27 +91,33 @@ impl App {
     }
 
     /// Returns what the step hides now. What an answer would show stays hidden while another
-    /// question on the same problem hides it too.
+    /// question on the same problem hides it too. A question whose answer is secret hides its parts
+    /// on every step with that problem.
     pub(super) fn hidden_parts(&self, walkthrough: &Walkthrough, done: bool) -> Vec<Hidden> {
         let lesson = &walkthrough.lesson;
         let step = walkthrough.step();
-        let mut parts = step.hidden();
-        if step.question.is_none() {
-            parts.retain(|_| !done);
-            return parts;
-        }
-        let problem = lesson.problem_of(step).map(io::Case::posed);
-        let mut guarded = Vec::new();
-        for (number, _) in lesson.questions() {
+        let own = step.hidden();
+        let is_question = step.question.is_some();
+        let mut parts = if is_question || done {
+            Vec::new()
+        } else {
+            own.clone()
+        };
+        for (number, question) in lesson.questions() {
             let other = &lesson.steps[number - 1];
+            let mut guarded = other.hidden();
+            if !lesson.keeps_secret(question) {
+                guarded.retain(|part| is_question && own.contains(part));
+            }
+            guarded.retain(|part| !parts.contains(part));
             let reply = self.answers_to(lesson).and_then(|own| own.reply(number));
-            if !reply.is_some_and(Reply::is_disclosed)
-                && lesson.problem_of(other).map(io::Case::posed) == problem
+            if !guarded.is_empty()
+                && !reply.is_some_and(Reply::is_disclosed)
+                && lesson.has_same_problem(step, other)
             {
-                guarded.extend(other.hidden());
+                parts.extend(guarded);
             }
         }
-        parts.retain(|part| guarded.contains(part));
         parts
     }
 
@@ -201,6 +232,7 @@ impl App {
         if let Some(answer) = step.number_answer() {
             new.circumstances = self.circumstances(walkthrough, answer);
         }
+        new.circumstances.problem_key = walkthrough.lesson.problem_key(step);
         let question = maths::plain(&self.readings().filled_in(&step.ask));
         let key = walkthrough.lesson.key;
         if let Some(answers) = self.homework.iter_mut().find(|own| own.key == key) {

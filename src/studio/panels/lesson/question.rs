@@ -81,7 +81,7 @@ impl LessonBar<'_> {
         let given = &standing.given;
         let mut words = match (&question.wanted, standing.is_right) {
             (Wanted::Number(_), true) => format!("Your answer {given} is right"),
-            (Wanted::Number(_), false) => format!("Your answer {given} is off"),
+            (Wanted::Number(_), false) => format!("Your answer {given} is wrong"),
             (Wanted::Choice { .. }, true) => format!("Your answer “{given}” is right"),
             (Wanted::Choice { .. }, false) => format!("Your answer “{given}” is wrong"),
             (Wanted::FreeText, _) => "Your answer is kept, for the lecturer to read".into(),
@@ -91,6 +91,9 @@ impl LessonBar<'_> {
             && let Some(wanted) = self.right_answer(question, standing)
         {
             words = format!("{words}: it is {wanted}");
+        }
+        if self.is_closed() && !reply.is_free_text && !standing.is_right {
+            words += ". No tries are left";
         }
         ui.colored_label(colour, words + ".");
         if reply.is_free_text && self.is_closed() {
