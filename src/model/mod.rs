@@ -5,8 +5,11 @@ mod draft;
 mod fillet;
 mod formulas;
 mod meaning;
+#[cfg(feature = "gui")]
+mod renaming;
 mod renumbering;
 mod results;
+mod rewriting;
 #[cfg(test)]
 mod tests;
 mod words;

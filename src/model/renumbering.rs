@@ -6,10 +6,10 @@
 #![cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 
 use super::Draft;
-use super::words::{Operand, Word};
+use super::rewriting::rewritten;
+use super::words::Operand;
 use crate::geometry::{Contour, VertexId};
 use crate::math::Point;
-use crate::math::formula::{is_in_name, quotation};
 use crate::physics::Kind;
 use crate::physics::diffusion::Outline;
 
@@ -92,54 +92,6 @@ fn pieces(old: &Outline, edge: usize, new: &Outline) -> Vec<usize> {
     }
 }
 
-/// This is a call whose first argument is a number in digits, such as `flux( 3, 0.5)`.
-struct NumberedCall<'a> {
-    number: usize,
-    /// This is the text after the number, to the closing bracket or else to the formula's end.
-    tail: &'a str,
-    /// The formula goes on with this text.
-    rest: &'a str,
-}
-
-impl<'a> NumberedCall<'a> {
-    /// Reads the text that follows a word.
-    fn read(text: &'a str) -> Option<Self> {
-        let inside = text.trim_start().strip_prefix('(')?.trim_start();
-        let after = inside.trim_start_matches(|c: char| c.is_ascii_digit());
-        let number = inside[..inside.len() - after.len()].parse().ok()?;
-        let mut depth = 1;
-        let closing = after.find(|c| {
-            depth += i32::from(c == '(') - i32::from(c == ')');
-            depth == 0
-        });
-        let (tail, rest) = after.split_at(closing.map_or(after.len(), |at| at + 1));
-        Some(Self { number, tail, rest })
-    }
-
-    /// Writes the call for each of some numbers, as a sum.
-    fn written(&self, word: &str, numbers: &[usize]) -> String {
-        let tail = self.tail;
-        let calls: Vec<_> = numbers
-            .iter()
-            .map(|number| format!("{word}({number}{tail}"))
-            .collect();
-        match calls.len() {
-            0 => format!("{word}(?{tail}"),
-            1 => calls.concat(),
-            _ => format!("({})", calls.join(" + ")),
-        }
-    }
-}
-
-/// Returns the length of the quotation, the name or the one sign that starts a text.
-fn token_length(text: &str) -> usize {
-    if let Some((_, rest)) = quotation(text) {
-        return text.len() - rest.len();
-    }
-    let name = text.len() - text.trim_start_matches(is_in_name).len();
-    name.max(text.chars().next().map_or(0, char::len_utf8))
-}
-
 struct DrawingChange<'a> {
     before: &'a [Outline],
     after: &'a [Outline],
@@ -148,22 +100,10 @@ struct DrawingChange<'a> {
 impl DrawingChange<'_> {
     /// Renumbers one formula. It need not be a sound one.
     fn rewritten(&self, formula: &str, kind: Kind) -> String {
-        let mut text = String::new();
-        let mut rest = formula;
-        while !rest.is_empty() {
-            let (token, after) = rest.split_at(token_length(rest));
-            if let Some(word) = Word::named(token, kind)
-                && let Some(call) = NumberedCall::read(after)
-                && let Some(numbers) = self.numbers(word.operand(), call.number)
-            {
-                text += &call.written(token, &numbers);
-                rest = call.rest;
-            } else {
-                text += token;
-                rest = after;
-            }
-        }
-        text
+        rewritten(formula, kind, |operand, part| {
+            let numbers = self.numbers(operand, part.parse().ok()?)?;
+            Some(numbers.iter().map(usize::to_string).collect())
+        })
     }
 
     /// Returns the new numbers of a part, or `None` if the number does not name a part.

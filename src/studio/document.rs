@@ -51,8 +51,11 @@ impl Version {
 pub(super) struct Document {
     /// Panels edit this freely; [`Self::commit_unless`] turns their changes into one undo step.
     pub(super) case: Case,
-    /// This is the draft as it stood when its results were last renumbered.
+    /// This is the draft as it stood when its results last followed an edit.
     numbered: Draft,
+    /// This is the draft as it stood before the name that is being typed. Each key rewrites its
+    /// results afresh, so the names that an edge has on the way leave no trace.
+    before_renaming: Option<Draft>,
     present: Version,
     past: Vec<Version>,
     future: Vec<Version>,
@@ -63,6 +66,7 @@ impl Document {
         Self {
             present: Version::opened(case.clone(), path),
             numbered: case.draft.clone(),
+            before_renaming: None,
             case,
             past: Vec::new(),
             future: Vec::new(),
@@ -72,7 +76,7 @@ impl Document {
     /// Records the changes so far as one step, unless their gesture is still `going_on`. Returns
     /// whether there were any.
     pub(super) fn commit_unless(&mut self, going_on: bool) -> bool {
-        self.renumber_results();
+        self.update_results();
         let has_changes = !going_on && self.case != self.present.case;
         if has_changes {
             self.commit();
@@ -80,15 +84,23 @@ impl Document {
         has_changes
     }
 
-    /// Keeps `flux(3)` and its like with their edges and vertices, after an edit of the drawing.
-    fn renumber_results(&mut self) {
+    /// Keeps `flux(3)`, `flux("Air")` and their like with their edges and vertices, after an edit of
+    /// the drawing.
+    fn update_results(&mut self) {
         let draft = &mut self.case.draft;
         if *draft == self.numbered {
             return;
         }
-        // Results that came in with the new drawing have its numbers already.
+        let before_renaming = self.before_renaming.take();
+        // Results that came in with the new drawing have its numbers and names already.
         if draft.meaning.results == self.numbered.meaning.results {
-            draft.renumber_results(&self.numbered.outlines);
+            if draft.renames_edges_of(&self.numbered) {
+                let before = before_renaming.unwrap_or_else(|| self.numbered.clone());
+                draft.rename_in_results(&before);
+                self.before_renaming = Some(before);
+            } else {
+                draft.renumber_results(&self.numbered.outlines);
+            }
         }
         self.numbered = draft.clone();
     }
@@ -96,7 +108,8 @@ impl Document {
     /// Records the changes as one step. A step that left a formula half typed is replaced by one
     /// that finishes it, so that no undo stops there.
     fn commit(&mut self) {
-        self.renumber_results();
+        self.update_results();
+        self.before_renaming = None;
         if self.case == self.present.case {
             return;
         }
@@ -124,7 +137,7 @@ impl Document {
 
     /// Makes the changes so far part of the last step.
     pub(super) fn amend(&mut self) {
-        self.renumber_results();
+        self.update_results();
         self.present.case = self.case.clone();
     }
 
@@ -132,6 +145,7 @@ impl Document {
     pub(super) fn revert(&mut self) {
         self.case = self.present.case.clone();
         self.numbered = self.case.draft.clone();
+        self.before_renaming = None;
     }
 
     /// Takes up another problem, as a step that can be undone.
@@ -235,6 +249,61 @@ pub(super) fn comparable(case: Case, name: &str) -> Result<Case, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::ResultFormula;
+
+    /// Opens an L-shape whose edges 2 and 3 are "Air", and whose edge 4 is "Wall".
+    fn with_named_edges() -> Document {
+        let mut draft = Draft::l_shape("", "1");
+        for (edge, name) in [(1, "Air"), (2, "Air"), (3, "Wall")] {
+            draft.outlines[0][edge].name = name.into();
+        }
+        draft.meaning.results.push(ResultFormula {
+            formula: "-flux('Air')/flux('Wall')".into(),
+            ..ResultFormula::default()
+        });
+        Document::new(draft.into(), None)
+    }
+
+    /// Gives some edges each of the names in turn as one gesture, and returns the result's formula.
+    fn rename(document: &mut Document, edges: &[usize], names: &[&str]) -> String {
+        for &name in names {
+            for &edge in edges {
+                document.case.draft.outlines[0][edge].name = name.into();
+            }
+            document.commit_unless(true);
+        }
+        document.commit_unless(false);
+        document.case.draft.meaning.results[0].formula.clone()
+    }
+
+    #[test]
+    fn a_result_follows_a_name_that_is_typed_through_nothing_and_through_another_name() {
+        let mut document = with_named_edges();
+        let before = document.case.draft.clone();
+        assert_eq!(
+            rename(&mut document, &[1, 2], &["A", "", "Wall", "Wall 2 "]),
+            r#"-flux("Wall 2")/flux('Wall')"#
+        );
+        document.travel(true);
+        assert_eq!(document.case.draft, before);
+    }
+
+    #[test]
+    fn a_result_keeps_a_name_until_its_last_edge_loses_it() {
+        let mut document = with_named_edges();
+        assert_eq!(
+            rename(&mut document, &[1], &["2\" gap"]),
+            "-flux('Air')/flux('Wall')"
+        );
+        assert_eq!(
+            rename(&mut document, &[2], &["2\" gap"]),
+            "-flux('2\" gap')/flux('Wall')"
+        );
+        assert_eq!(
+            rename(&mut document, &[1, 2], &[""]),
+            "-(flux(2) + flux(3))/flux('Wall')"
+        );
+    }
 
     #[test]
     fn undoing_an_open_brings_back_the_unsaved_work_and_its_file() {
