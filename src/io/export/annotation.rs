@@ -441,12 +441,14 @@ impl Labeller<'_> {
         points
     }
 
-    /// Writes each material's properties within it or, where it is too thin, beside it.
+    /// Writes each material's properties within it or, where it is too thin, beside it. A region
+    /// with no room for its name gets its number, which the legend explains.
     fn materials(&mut self) {
         if self.annotation.materials().next().is_none() {
             return;
         }
-        for (outline, points) in self.annotation.materials().zip(self.points_by_material()) {
+        let materials = self.annotation.materials().zip(self.points_by_material());
+        for (number, (outline, points)) in materials.enumerate() {
             let Some(&deepest) = points.first() else {
                 continue;
             };
@@ -457,10 +459,15 @@ impl Labeller<'_> {
             });
             let within: Vec<_> = within.collect();
             let words = material_words(outline);
-            if !self
-                .placement
-                .put_beside(framed(words.clone(), Pen::Ink), &within, &[Cover::Field])
-            {
+            let mut choices = vec![words.clone()];
+            if (1..=MOST_LISTED).contains(&number) && !outline.material.trim().is_empty() {
+                choices.push(format!("R{number}"));
+            }
+            let is_within = choices.into_iter().any(|choice| {
+                self.placement
+                    .put_beside(framed(choice, Pen::Ink), &within, &[Cover::Field])
+            });
+            if !is_within {
                 self.placement
                     .put_near(framed(words, Pen::Ink), deepest, Vec2::new(1.0, 0.0));
             }

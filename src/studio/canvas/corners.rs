@@ -143,11 +143,13 @@ impl<'a> Ring<'a> {
     }
 }
 
-/// Labels the rings. Those in hand get the first choice of a place.
+/// Labels the rings. Those in hand get the first choice of a place, and then the strongest.
 pub(super) fn label_rings(scene: Scene, labels: &mut Labels, rings: &[Ring], in_hand: &[VertexId]) {
     let singular = rings.iter().filter(|ring| ring.corner.is_singular());
     let are_few = singular.count() <= FEW_CORNERS;
     let mut ordered: Vec<_> = rings.iter().collect();
+    // Exponents that differ only by rounding keep their order.
+    ordered.sort_by_key(|ring| (1e3 * ring.corner.leading_exponent()).round() as u32);
     ordered.sort_by_key(|ring| !in_hand.contains(&ring.corner.id));
     for ring in ordered {
         ring.label(scene, labels, are_few || in_hand.contains(&ring.corner.id));

@@ -2,7 +2,8 @@
 //!
 //! The first label to ask for a place gets it, and one that finds none is left out. A label keeps
 //! off the picture if there is room nearby, and a line then leads to what it names. The label of a
-//! vertex is always nearer to that vertex than to any other.
+//! vertex is nearer to that vertex than to any other or, if there is no such place, has such a line.
+//! No label covers a vertex, and no line crosses a label.
 
 use std::f32::consts::PI;
 
@@ -23,6 +24,8 @@ const TURNING_COST: f32 = 9.0;
 const SITE_COST: f32 = 4.0;
 /// No label lies further than this from what it names.
 const NEIGHBOURHOOD: f32 = 320.0;
+/// Labels keep this far from the vertices that they do not name.
+const VERTEX_RADIUS: f32 = 4.5;
 
 /// This says how far a label may stray in search of room.
 #[derive(Clone, Copy)]
@@ -74,11 +77,30 @@ pub(super) struct Label {
     pub(super) note: String,
 }
 
+/// A leader is the line from a label to its anchor, or to the ring round that.
+#[derive(Clone, Copy)]
+struct Leader([Pos2; 2]);
+
+impl Leader {
+    fn new(anchor: Pos2, gap: f32, label: Rect) -> Self {
+        let end = label.shrink(2.0).clamp(anchor);
+        let start = anchor + (gap - 3.0).max(0.0) * (end - anchor).normalized();
+        Self([start, end])
+    }
+
+    fn crosses(self, rect: Rect) -> bool {
+        const STEPS: u8 = 32;
+        let [start, end] = self.0;
+        let mut points = (0..=STEPS).map(|k| start.lerp(end, f32::from(k) / f32::from(STEPS)));
+        Rect::from_two_pos(start, end).intersects(rect) && points.any(|at| rect.contains(at))
+    }
+}
+
 /// This is one place where a label could lie.
 struct Candidate {
     anchor: Pos2,
     rect: Rect,
-    is_detached: bool,
+    leader: Option<Leader>,
     cost: f32,
 }
 
@@ -92,10 +114,11 @@ impl Label {
                 let side = (1.5 * direction).clamp(Vec2::splat(-1.0), Vec2::splat(1.0));
                 for &detour in self.freedom.detours() {
                     let centre = site.anchor + (self.gap + detour) * direction + 0.5 * side * size;
+                    let rect = Rect::from_center_size(centre, size);
                     candidates.push(Candidate {
                         anchor: site.anchor,
-                        rect: Rect::from_center_size(centre, size),
-                        is_detached: detour > 0.0,
+                        rect,
+                        leader: (detour > 0.0).then(|| Leader::new(site.anchor, self.gap, rect)),
                         cost: detour + TURNING_COST * turn.abs() + SITE_COST * rank as f32,
                     });
                 }
@@ -125,6 +148,7 @@ pub(super) struct Labels<'a> {
     vertices: Vec<Pos2>,
     clearings: Vec<Clearing>,
     taken: Vec<Taken>,
+    leaders: Vec<Leader>,
 }
 
 impl<'a> Labels<'a> {
@@ -139,6 +163,7 @@ impl<'a> Labels<'a> {
             vertices: places.filter(|&at| camera.rect.contains(at)).collect(),
             clearings: Vec::new(),
             taken: Vec::new(),
+            leaders: Vec::new(),
         }
     }
 
@@ -169,11 +194,17 @@ impl<'a> Labels<'a> {
         }
         let galley = painter.layout_job(std::mem::take(&mut label.words));
         let padding = label.border.map_or(vec2(2.5, 0.0), |_| PADDING);
-        let Some(place) = self.best_place(&label, galley.size() + 2.0 * padding) else {
+        let size = galley.size() + 2.0 * padding;
+        let rivals = self.rivals_of(label.sites[0].anchor);
+        let place = self
+            .best_place(&label, size, |place| !is_misleading(place, &rivals))
+            .or_else(|| self.best_place(&label, size, |place| has_clear_leader(place, &rivals)));
+        let Some(place) = place else {
             return;
         };
-        if place.is_detached {
-            self.paint_leader(&label, &place);
+        if let Some(leader) = place.leader {
+            self.paint_leader(&label, leader);
+            self.leaders.push(leader);
         }
         let rect = place.rect;
         let border = label.border.map(|colour| Stroke::new(1.0, colour));
@@ -189,15 +220,19 @@ impl<'a> Labels<'a> {
         self.reserve(rect, label.note);
     }
 
-    fn best_place(&self, label: &Label, size: Vec2) -> Option<Candidate> {
-        let rivals = self.rivals_of(label.sites[0].anchor);
+    fn best_place(
+        &self,
+        label: &Label,
+        size: Vec2,
+        suits: impl Fn(&Candidate) -> bool,
+    ) -> Option<Candidate> {
         let mut best: Option<Candidate> = None;
         for mut candidate in label.candidates(size) {
             let least = best.as_ref().map_or(f32::INFINITY, |best| best.cost);
             if candidate.cost >= least {
                 break;
             }
-            if !self.is_free(candidate.rect) || is_misleading(&candidate, &rivals) {
+            if !suits(&candidate) || !self.has_room_for(&candidate) {
                 continue;
             }
             candidate.cost += COVERING_COST * self.footprint.share_of(candidate.rect.expand(2.0));
@@ -208,6 +243,20 @@ impl<'a> Labels<'a> {
         best
     }
 
+    /// Returns whether a place is free and hides no vertex, and its leader crosses no label.
+    fn has_room_for(&self, place: &Candidate) -> bool {
+        let mut vertices = self
+            .vertices
+            .iter()
+            .filter(|at| at.distance(place.anchor) > 2.0);
+        let mut taken = self.taken.iter();
+        self.is_free(place.rect)
+            && vertices.all(|&at| place.rect.distance_to_pos(at) >= VERTEX_RADIUS)
+            && place
+                .leader
+                .is_none_or(|leader| !taken.any(|other| leader.crosses(other.rect)))
+    }
+
     /// Lists the other vertices that a label could be taken to name, if it names a vertex.
     fn rivals_of(&self, anchor: Pos2) -> Vec<Pos2> {
         let is_vertex = self.vertices.iter().any(|at| at.distance(anchor) < 0.1);
@@ -216,25 +265,23 @@ impl<'a> Labels<'a> {
         rivals
     }
 
-    /// Joins a label to its anchor, or to the ring round that.
-    fn paint_leader(&self, label: &Label, place: &Candidate) {
+    fn paint_leader(&self, label: &Label, leader: Leader) {
         let Scene {
             painter, palette, ..
         } = self.scene;
-        let end = place.rect.shrink(2.0).clamp(place.anchor);
-        let start = place.anchor + (label.gap - 3.0).max(0.0) * (end - place.anchor).normalized();
         let colour = label.border.filter(|&colour| colour != palette.line);
         let halo = Stroke::new(2.5, palette.paper.gamma_multiply(0.6));
         for stroke in [halo, Stroke::new(1.0, colour.unwrap_or(palette.weak))] {
-            painter.line_segment([start, end], stroke);
+            painter.line_segment(leader.0, stroke);
         }
     }
 
-    /// Returns whether a rectangle is in view, and clear of all marks and labels so far.
+    /// Returns whether a rectangle is in view, and clear of all marks, labels and leaders so far.
     pub(super) fn is_free(&self, rect: Rect) -> bool {
         let mut clearings = self.clearings.iter();
         self.scene.camera.rect.contains_rect(rect)
             && !self.taken.iter().any(|other| other.rect.intersects(rect))
+            && !self.leaders.iter().any(|leader| leader.crosses(rect))
             && clearings.all(|circle| rect.distance_to_pos(circle.centre) >= circle.radius)
     }
 
@@ -263,6 +310,15 @@ fn is_misleading(candidate: &Candidate, rivals: &[Pos2]) -> bool {
     })
 }
 
+/// Returns whether a label would have a leader that passes through none of its vertex's rivals.
+fn has_clear_leader(candidate: &Candidate, rivals: &[Pos2]) -> bool {
+    let size = Vec2::splat(2.0 * VERTEX_RADIUS);
+    let mut handles = rivals.iter().map(|&at| Rect::from_center_size(at, size));
+    candidate
+        .leader
+        .is_some_and(|leader| !handles.any(|handle| leader.crosses(handle)))
+}
+
 /// Sets a note beside the pointer, over everything else. Its words have the colour of the paper.
 pub(super) fn readout(scene: Scene, pointer: Pos2, words: LayoutJob) {
     let Scene {
@@ -279,4 +335,14 @@ pub(super) fn readout(scene: Scene, pointer: Pos2, words: LayoutJob) {
     let rect = Rect::from_min_size(corner.max(camera.rect.min), size);
     painter.rect_filled(rect, 5, palette.ink.gamma_multiply(0.92));
     painter.galley(rect.min + PADDING, galley, palette.paper);
+}
+
+#[cfg(test)]
+#[test]
+fn a_leader_crosses_only_what_lies_on_its_way() {
+    let square = |x, y| Rect::from_center_size(Pos2::new(x, y), Vec2::splat(10.0));
+    let leader = Leader::new(Pos2::ZERO, 0.0, square(80.0, 80.0));
+    assert!(leader.crosses(square(40.0, 40.0)));
+    assert!(!leader.crosses(square(60.0, 20.0)));
+    assert!(!leader.crosses(square(100.0, 100.0)));
 }
