@@ -5,7 +5,7 @@ use egui::Ui;
 use strum::VariantArray;
 
 use super::explained;
-use crate::io::chart::{Mark, Pen};
+use crate::io::chart::{Chart, Mark, Pen, Style, Trace};
 use crate::jobs::rates;
 use crate::jobs::rates::Network;
 use crate::numerics::elements;
@@ -18,6 +18,10 @@ use crate::studio::{number, text, widgets};
 const MOST_RUNS: usize = 5;
 /// The choice of the elements and of the mesh has this height.
 const CONTROLS_HEIGHT: f32 = 64.0;
+/// A run may stretch the axis by so many decades beyond the errors of the elements.
+const MOST_STRETCH: f64 = 0.3;
+/// A dot that lies up to so many decades further out is still in view, in the plot's margin.
+const MARGIN: f64 = 0.15;
 
 fn meaning(elements: Elements) -> &'static str {
     match elements {
@@ -38,6 +42,51 @@ fn network(study: &Study, run: &Training) -> Option<Network> {
         unknowns,
         errors,
     })
+}
+
+/// Keeps the axis to the errors of the elements, whose slopes a far better run would flatten. Such a
+/// run gets a second dot at the border, and the legend says so.
+fn pin_runs(chart: &mut Chart) {
+    let elements = chart
+        .series
+        .iter()
+        .filter(|trace| trace.style == Style::Beads);
+    let decades = elements
+        .flat_map(|trace| &trace.points)
+        .map(|[_, error]| error.log10())
+        .filter(|decade| decade.is_finite());
+    let Some((low, high)) = decades
+        .clone()
+        .reduce(f64::min)
+        .zip(decades.reduce(f64::max))
+    else {
+        return;
+    };
+    let [low, high] = [low - MOST_STRETCH, high + MOST_STRETCH];
+    chart.limits = Some([low, high]);
+    let mut pins = Vec::new();
+    for run in chart
+        .series
+        .iter()
+        .filter(|trace| trace.style == Style::Dots)
+    {
+        let [size, error] = run.points[0];
+        let border = error.log10().clamp(low, high);
+        if (error.log10() - border).abs() <= MARGIN {
+            continue;
+        }
+        let name = format!("{}, pinned to the border", run.name);
+        pins.push(Trace::new(
+            &name,
+            run.colour,
+            run.style,
+            [[size, 10_f64.powf(border)]],
+        ));
+        if let Some(key) = chart.keys.iter_mut().find(|key| key.name == run.name) {
+            key.name += " (off scale)";
+        }
+    }
+    chart.series.extend(pins);
 }
 
 fn choose_elements(ui: &mut Ui, chosen: &mut Elements) {
@@ -105,6 +154,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
         .collect();
     let mut charts = [Norm::H1, Norm::L2].map(|norm| rates::chart(convergences, &networks, norm));
     for chart in &mut charts {
+        pin_runs(chart);
         chart.marks.push(Mark {
             at: mesh_size(in_view.unknowns.max(1)),
             colour: Pen::Faint,
@@ -114,4 +164,27 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
         choose_elements(ui, &mut study.look.elements);
         choose_mesh(ui, &mut study.look.level, count);
     });
+}
+
+#[cfg(test)]
+#[test]
+fn a_far_better_run_is_pinned_to_the_border_and_keeps_its_value() {
+    let mut chart = Chart {
+        logarithmic: true,
+        logarithmic_across: true,
+        ..Chart::default()
+    };
+    let errors = [[0.1, 1e-1], [0.01, 1e-3]];
+    chart.add_keyed(Trace::new("Uniform", Pen::Ink, Style::Beads, errors));
+    chart.add_keyed(Trace::new("Near", Pen::Ink, Style::Dots, [[0.05, 1e-2]]));
+    chart.add_keyed(Trace::new("Far", Pen::Ink, Style::Dots, [[0.05, 1e-9]]));
+    pin_runs(&mut chart);
+    let names: Vec<_> = chart.keys.iter().map(|key| key.name.as_str()).collect();
+    assert_eq!(names, ["Uniform", "Near", "Far (off scale)"]);
+    let drawn = chart.scaled();
+    let [low, _] = drawn.vertical_range();
+    let [_, value] = drawn.series[2].points[0];
+    let [_, pin] = drawn.series[3].points[0];
+    assert!((value + 9.0).abs() < 1e-12, "{value}");
+    assert!(-4.0 < low && low < pin && pin < -3.0, "{low}, {pin}");
 }
