@@ -285,6 +285,9 @@ fn syntax_error(name: &str, text: &str, lines: &[usize], error: &toml::de::Error
         .unwrap_or_default();
     let cure = if shown.contains(['“', '”', '‘', '’']) {
         "use plain \" quotes"
+    } else if shown.contains("(\"") && shown.matches('"').count() >= 4 {
+        "put single quotes round a formula that holds a name in quotes, as in \
+         formula = '-flux(\"Air\")'"
     } else if shown.contains(['−', '–']) {
         "use a plain - for the minus sign of a number"
     } else {

@@ -181,6 +181,7 @@ fn a_faulty_source_is_refused_at_its_line() {
         ("\"exact\"", "no exact solution"),
         ("\"z\"", "the domain is flat"),
         ("sin(x)", "formulas in quotes"),
+        (r#""-flux("Air")""#, "put single quotes round"),
         ("“1”", "plain \" quotes"),
         ("true", "a formula in quotes"),
     ] {
