@@ -154,8 +154,10 @@ impl Card<'_> {
                 self.header(ui, outlines);
                 let wedge = wedge(self.corner);
                 ui.label(text::typeset(&wedge, 12.5, Palette::of(ui).ink));
-                widgets::remark(ui, self.reason());
-                self.robin_remark(ui, outlines);
+                let reason = widgets::remark(ui, self.reason());
+                if let Some(note) = self.robin_note(outlines) {
+                    reason.on_hover_text(text::body(ui, &note));
+                }
                 self.terms(ui);
                 let method = self.study.method();
                 if !method.is_enriched() {
@@ -177,17 +179,17 @@ impl Card<'_> {
     }
 
     /// Says within what distance a Robin edge acts as a Neumann edge.
-    fn robin_remark(&self, ui: &mut Ui, outlines: &Outlines) {
-        if let Some(domain) = &self.study.domain
-            && self.corner.transfer() > 0.0
-        {
-            let reach = notation::short(domain.scale / self.corner.transfer(), 2);
-            let is_uniform = outlines.iter().all(Outline::is_uniform);
-            let k = if is_uniform { "1" } else { "k" };
-            let words =
-                format!("Robin acts as Neumann well within ${k}/α = {reach}$ of the vertex.");
-            widgets::remark(ui, &words);
+    fn robin_note(&self, outlines: &Outlines) -> Option<String> {
+        let domain = self.study.domain.as_ref()?;
+        if self.corner.transfer() <= 0.0 {
+            return None;
         }
+        let reach = notation::short(domain.scale / self.corner.transfer(), 2);
+        let is_uniform = outlines.iter().all(Outline::is_uniform);
+        let k = if is_uniform { "1" } else { "k" };
+        Some(format!(
+            "Robin acts as Neumann well within ${k}/α = {reach}$ of the vertex."
+        ))
     }
 
     fn header(&self, ui: &mut Ui, outlines: &mut Outlines) {
@@ -225,7 +227,7 @@ impl Card<'_> {
     /// Says why the corner is singular.
     fn reason(&self) -> &'static str {
         if self.corner.joins_materials() {
-            "Materials meet here. $φ$ and $kφ′$ must be continuous, which allows a $λ$ below 1."
+            "Two materials meet here, which can make the slope unbounded."
         } else if self.corner.is_mixed() {
             "The condition changes at more than 90°, so $λ = π/(2ω)$ is below 1."
         } else if self.corner.angle == TAU {

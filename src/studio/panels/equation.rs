@@ -171,7 +171,7 @@ fn material(ui: &mut Ui, kind: Kind, outline: &mut Outline, owner: Owner, unname
     }
     let name = TextEdit::singleline(&mut outline.material)
         .hint_text(unnamed)
-        .frame(egui::Frame::NONE)
+        .frame(egui::Frame::NONE.inner_margin(egui::Margin::symmetric(0, 4)))
         .desired_width(ui.available_width());
     ui.add(name)
         .accessible_name(format!("Material{of_owner}"))

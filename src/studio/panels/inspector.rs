@@ -3,7 +3,10 @@
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::text::{CCursor, CCursorRange};
-use egui::{Context, Event, PopupCloseBehavior, Response, Sense, Stroke, TextEdit, Ui, vec2};
+use egui::{
+    Align, Context, Event, Layout, PopupCloseBehavior, Response, Sense, Stroke, TextEdit, Ui,
+    UiBuilder, vec2,
+};
 
 use crate::geometry::{Bend, Owner, Role, VertexId};
 use crate::model::{Draft, Fillet};
@@ -20,6 +23,10 @@ use crate::studio::{number, outline, text, widgets};
 /// The name of a selection and its rarer buttons need this much of a row. With less they go into a
 /// menu.
 const ROOM_FOR_EXTRAS: f32 = 250.0;
+/// An entry of the legend needs this much of a row for its full name.
+const ROOM_FOR_ENTRY: f32 = 130.0;
+/// The legend's row is so low that two lines of a hint fit below it.
+const LEGEND_HEIGHT: f32 = 18.0;
 
 pub(in crate::studio) struct Inspector<'a> {
     pub(in crate::studio) draft: &'a mut Draft,
@@ -30,6 +37,13 @@ pub(in crate::studio) struct Inspector<'a> {
 
 impl Inspector<'_> {
     pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
+        // A row that is too long must not widen the strip, whose border would cross its neighbour.
+        let strip = ui.available_rect_before_wrap();
+        self.contents(&mut ui.new_child(UiBuilder::new().max_rect(strip)));
+        ui.expand_to_include_rect(strip);
+    }
+
+    fn contents(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.y = 2.0;
         self.canvas.data_field = None;
         match (self.canvas.tool, self.canvas.selection.clone()) {
@@ -52,8 +66,8 @@ impl Inspector<'_> {
                 let hint = if self.canvas.has_focus() {
                     "J and Shift+J select vertices and edges. The arrows pan, and + and − zoom."
                 } else {
-                    "Drag a vertex, or an edge's middle to bend it. Click an edge to tag it, \
-                     twice to split it."
+                    "Click an edge to set its condition, twice to split it. Drag a vertex, or an \
+                     edge's middle to bend it."
                 };
                 self.hint(ui, hint);
             }
@@ -466,14 +480,17 @@ fn sketch_hint(tool: Tool, points: usize) -> &'static str {
     }
 }
 
-/// Shows how the two usual conditions are drawn, and any other that is in use.
+/// Shows how the two usual conditions are drawn, and any other that is in use. A narrow strip has
+/// shorter names.
 fn legend(ui: &mut Ui, draft: &Draft) {
     let palette = Palette::of(ui);
-    ui.horizontal(|ui| {
-        for &condition in draft.kind.entry().conditions {
-            if !Condition::PLAIN.contains(&condition) && !is_used(draft, condition) {
-                continue;
-            }
+    let mut conditions = draft.kind.entry().conditions.to_vec();
+    conditions
+        .retain(|condition| Condition::PLAIN.contains(condition) || is_used(draft, *condition));
+    let is_wide = ui.available_width() >= ROOM_FOR_ENTRY * (conditions.len() + 1) as f32;
+    let size = vec2(ui.available_width(), LEGEND_HEIGHT);
+    ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
+        for condition in conditions {
             let (rect, sample) = ui.allocate_exact_size(vec2(22.0, 14.0), Sense::hover());
             boundary::edge(
                 ui.painter(),
@@ -482,14 +499,19 @@ fn legend(ui: &mut Ui, draft: &Draft) {
                 condition,
             );
             sample.on_hover_text(notes::condition(condition));
-            ui.label(format!("{} edge", condition.title()));
+            let noun = if is_wide { " edge" } else { "" };
+            ui.label(format!("{}{noun}", condition.title()));
             ui.add_space(6.0);
         }
         let (rect, sample) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
         ui.painter()
             .circle_stroke(rect.center(), 6.0, Stroke::new(2.0, palette.singular));
         sample.on_hover_text(notes::SINGULAR_CORNER);
-        ui.label("Singular corner");
+        ui.label(if is_wide {
+            "Singular corner"
+        } else {
+            "Singularity"
+        });
     });
 }
 

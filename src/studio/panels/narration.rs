@@ -43,8 +43,8 @@ fn explanation(plan: &Plan, now: &Record, has_gamma: bool, is_on_patches: bool) 
         Phase::Lbfgs => {
             let growth = notation::short(last_growth(plan), 2);
             return format!(
-                "The network must now match the edges more and more closely, as their penalties \
-                 grow {growth}-fold."
+                "The network must now match the edges more closely: a miss there will come to \
+                 count {growth} times as much."
             );
         }
         Phase::Newton if is_on_patches => {

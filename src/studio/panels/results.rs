@@ -1,8 +1,11 @@
 //! This page says what the problem stands for, and shows its results. Their editors are folded
 //! away below them.
 
-use egui::text::LayoutJob;
-use egui::{Align, CollapsingHeader, FontId, Label, Response, RichText, TextEdit, TextFormat, Ui};
+use egui::text::{CCursor, CCursorRange, LayoutJob};
+use egui::{
+    Align, CollapsingHeader, Color32, FontId, Id, Label, Response, RichText, TextEdit, TextFormat,
+    Ui,
+};
 
 use crate::math::Measured;
 use crate::model::{CompiledResult, Draft, MAX_RESULTS, Meaning, ResultFormula, Word};
@@ -17,6 +20,7 @@ use crate::studio::{text, theme, widgets};
 const HEADLINE_DIGITS: usize = 5;
 const HEADLINE_SIZE: f32 = 24.0;
 const UNIT_SIZE: f32 = 17.0;
+const POWER_SIZE: f32 = 12.5;
 const ALL_DIGITS: usize = 14;
 
 pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &mut Study) {
@@ -29,7 +33,7 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &mut Study)
     study.request_run_results();
     let description = draft.meaning.description.trim();
     if !description.is_empty() {
-        ui.add(Label::new(description).wrap());
+        ui.add(Label::new(unbroken(description)).wrap());
         ui.add_space(4.0);
     }
     headlines(ui, draft, study);
@@ -42,6 +46,11 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &mut Study)
         })
         .header_response
         .on_hover_text("Define your own results, and say what the problem stands for");
+}
+
+/// Keeps each number on one line with its degrees, as in "0 °C".
+fn unbroken(description: &str) -> String {
+    description.replace(" °", "\u{a0}°")
 }
 
 /// Shows each result of the direct solve, with that of the present run below it.
@@ -116,13 +125,42 @@ fn headline(ui: &mut Ui, result: &ResultFormula, number: Measured) {
     let large = TextFormat::simple(theme::bold(HEADLINE_SIZE), ink);
     line.append(&honest(number, HEADLINE_DIGITS), 0.0, large);
     if !unit.is_empty() {
-        let smaller = TextFormat {
-            valign: Align::Center,
-            ..TextFormat::simple(FontId::proportional(UNIT_SIZE), ink)
-        };
-        line.append(&format!(" {unit}"), 0.0, smaller);
+        append_unit(&mut line, &format!(" {unit}"), ink);
     }
     ui.add(Label::new(line).wrap()).on_hover_text(accuracy);
+}
+
+/// Splits the text after a `^` into the power, as in `(2/3)` or `-1.5`, and what follows it.
+fn split_power(text: &str) -> Option<(&str, &str)> {
+    if let Some(inside) = text.strip_prefix('(') {
+        return inside.split_once(')');
+    }
+    let digits = text.strip_prefix(['-', '−']).unwrap_or(text);
+    let rest = digits.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    (rest.len() < digits.len()).then(|| text.split_at(text.len() - rest.len()))
+}
+
+/// Adds a unit to a headline, with its powers raised.
+fn append_unit(line: &mut LayoutJob, unit: &str, ink: Color32) {
+    let level = TextFormat {
+        valign: Align::Center,
+        ..TextFormat::simple(FontId::proportional(UNIT_SIZE), ink)
+    };
+    let raised = TextFormat {
+        valign: Align::TOP,
+        ..TextFormat::simple(FontId::proportional(POWER_SIZE), ink)
+    };
+    let mut rest = unit;
+    while let Some((base, after)) = rest.split_once('^')
+        && let Some((power, after)) = split_power(after)
+    {
+        line.append(base, 0.0, level.clone());
+        line.append(power, 0.0, raised.clone());
+        rest = after;
+    }
+    if !rest.is_empty() {
+        line.append(rest, 0.0, level);
+    }
 }
 
 /// Writes a run's value of a result, and how far that is from the direct solve's.
@@ -158,13 +196,15 @@ fn line_field(ui: &mut Ui, words: &mut String, name: &str, hint: &str, width: f3
 
 fn result_editors(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     let vocabulary = vocabulary(draft);
+    let added_id = Id::unique("added result");
+    let added = ui.data_mut(|data| data.remove_temp::<usize>(added_id));
     let mut removed = None;
     for index in 0..draft.meaning.results.len() {
         let predicate = study.domain.as_ref().and_then(|domain| {
             CompiledResult::listed(&draft.meaning.results, index, draft, domain).err()
         });
         let result = &mut draft.meaning.results[index];
-        if name_row(ui, result, index + 1) {
+        if name_row(ui, result, index + 1, added == Some(index)) {
             removed = Some(index);
         }
         ui.horizontal(|ui| {
@@ -186,12 +226,25 @@ fn result_editors(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     let add = ui.add_enabled(has_room, egui::Button::new("Add a result"));
     if add.on_hover_text(&vocabulary).clicked() {
         let result = new_result(draft);
+        ui.data_mut(|data| data.insert_temp(added_id, draft.meaning.results.len()));
+        ui.ctx().request_repaint();
         draft.meaning.results.push(result);
     }
+    widgets::remark(ui, &short_vocabulary(draft)).on_hover_text(&vocabulary);
+}
+
+/// Gives a field the focus with its text selected, so that typing replaces that.
+fn start_typing(field: &Response, text: &str) {
+    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+    let mut state = TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
+    state.cursor.set_char_range(Some(all));
+    state.store(&field.ctx, field.id);
+    field.request_focus();
+    field.scroll_to_me(None);
 }
 
 /// Shows the name and the unit of a result. Returns whether the result is to be removed.
-fn name_row(ui: &mut Ui, result: &mut ResultFormula, number: usize) -> bool {
+fn name_row(ui: &mut Ui, result: &mut ResultFormula, number: usize, is_new: bool) -> bool {
     const UNIT_WIDTH: f32 = 56.0;
     let row = ui.horizontal(|ui| {
         let remove = ui
@@ -200,7 +253,10 @@ fn name_row(ui: &mut Ui, result: &mut ResultFormula, number: usize) -> bool {
             .on_hover_text("Remove this result");
         let width = ui.available_width() - UNIT_WIDTH - ui.spacing().item_spacing.x;
         let name = format!("Name of result {number}");
-        line_field(ui, &mut result.name, &name, "name", width);
+        let field = line_field(ui, &mut result.name, &name, "name", width);
+        if is_new {
+            start_typing(&field, &result.name);
+        }
         let name = format!("Unit of result {number}");
         line_field(ui, &mut result.unit, &name, "unit", ui.available_width())
             .on_hover_text(UNIT_MEANING);
@@ -211,14 +267,32 @@ fn name_row(ui: &mut Ui, result: &mut ResultFormula, number: usize) -> bool {
 
 const UNIT_MEANING: &str = "A unit is only a label. Nothing is converted.";
 
-/// Lists the words that a result's formula may use.
+const EDGE_ADVICE: &str = "Give an edge by its number, or by its name in quotes.";
+
+/// Lists the words that have a value in this problem.
+fn usable_words(draft: &Draft) -> impl Iterator<Item = Word> {
+    Word::all(draft.kind).filter(|&word| word != Word::Eigenvalue || draft.kind == Kind::Eigen)
+}
+
+/// Names the words that a result's formula may use.
+fn short_vocabulary(draft: &Draft) -> String {
+    let usages: Vec<_> = usable_words(draft)
+        .map(|word| word.usage(draft.prism.is_some()))
+        .collect();
+    format!(
+        "A formula may use {}. {EDGE_ADVICE} Point here to see what each word means.",
+        usages.join(", ")
+    )
+}
+
+/// Explains the words that a result's formula may use.
 fn vocabulary(draft: &Draft) -> String {
     let mut lines = vec!["A result is a formula of these:".to_owned()];
-    for word in Word::all(draft.kind) {
+    for word in usable_words(draft) {
         let usage = word.usage(draft.prism.is_some());
         lines.push(format!("{usage}: {}.", word.meaning()));
     }
-    lines.push("Give an edge by its number, or by its name in quotes.".into());
+    lines.push(EDGE_ADVICE.into());
     lines.join("\n")
 }
 
@@ -268,5 +342,22 @@ fn a_headline_has_only_the_digits_that_its_error_allows() {
         (1e-9, 1e-8, "0"),
     ] {
         assert_eq!(honest(Measured { value, error }, HEADLINE_DIGITS), written);
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn the_powers_of_a_unit_are_raised() {
+    assert_eq!(split_power("(2/3) s"), Some(("2/3", " s")));
+    assert_eq!(split_power("-0.5/K"), Some(("-0.5", "/K")));
+    for (unit, set) in [
+        ("mm/m^(2/3)", "mm/m2/3"),
+        ("m^2 s^-1", "m2 s-1"),
+        ("m^(2", "m^(2"),
+        ("m^", "m^"),
+    ] {
+        let mut line = LayoutJob::default();
+        append_unit(&mut line, unit, Color32::BLACK);
+        assert_eq!(line.text, set);
     }
 }

@@ -135,7 +135,7 @@ pub(super) fn show(
 ) {
     explained::question(
         ui,
-        "What if the corner's strength $γ$ were wrong? Interfere, and see the loss answer.",
+        "What if the corner's strength $γ$ were wrong? Drag it, and watch the loss.",
     );
     let Some((run, history)) = study
         .training

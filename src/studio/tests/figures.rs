@@ -11,12 +11,12 @@ fn a_figure_takes_what_is_typed_and_a_bad_size_is_refused() {
     let mut window = Window::l_shape();
     window.wait_for_picture();
     window.export("This picture");
-    window.enter("Title of the figure", "My own title");
-    window.enter("Size of the figure", "16x12");
-    window.enter("Upper end of the range", "3*100");
+    window.fill("Title of the figure", "My own title");
+    window.fill("Size of the figure", "16x12");
+    window.fill("Upper end of the range", "3*100");
     window.answer_path(&path);
     assert!(window.shows("from 200 to 6000 pixels") && !path.exists());
-    window.enter("Size of the figure", "900x600");
+    window.fill("Size of the figure", "900x600");
     window.answer_path(&path);
     window.wait_until("the figure", |_| path.exists());
     let markup = std::fs::read_to_string(&path).unwrap();
@@ -39,7 +39,7 @@ fn browsing_for_a_figure_keeps_its_title() {
     window.0.state_mut().shell.dialogs.picker = |_, _| ANSWER.get().cloned();
     window.wait_for_picture();
     window.export("This picture");
-    window.enter("Title of the figure", "Browsed");
+    window.fill("Title of the figure", "Browsed");
     window.press("Browse…");
     window.wait_until("the figure", |_| path.exists());
     assert!(std::fs::read_to_string(path).unwrap().contains(">Browsed<"));

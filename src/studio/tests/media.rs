@@ -93,7 +93,7 @@ fn a_region_is_drawn_given_its_material_and_dragged_whole() {
         window.singular().len() == 4
             && (window.singular()[0] - 0.25_f64.acos() * 2.0 / PI).abs() < 1e-12
     );
-    assert!(window.shows("Materials meet here"));
+    assert!(window.shows("Two materials meet here"));
     window.drag([0., 0.], [0.6, 0.2]);
     assert_eq!(
         window.vertices(1),

@@ -1,6 +1,6 @@
 //! The fields in which the user gives an exported figure a title, a size and a range.
 
-use egui::{Grid, Id, TextEdit, Ui};
+use egui::{Grid, Id, Key, Response, TextEdit, Ui};
 
 use crate::io::export::{FigureOptions, Illustration, LONGEST_TITLE, ValueRange};
 use crate::notation::rounded;
@@ -13,6 +13,22 @@ pub(in crate::studio::app) struct FigureForm {
     title: Option<String>,
     size: String,
     ends: [String; 2],
+}
+
+/// This says what the user has done to some fields in one frame.
+#[derive(Default)]
+pub(super) struct Typing {
+    pub(super) has_changed: bool,
+    /// Enter was pressed in one of them.
+    pub(super) is_entered: bool,
+}
+
+impl Typing {
+    pub(super) fn note(&mut self, field: &Response) {
+        self.has_changed |= field.changed();
+        self.is_entered |=
+            field.lost_focus() && field.ctx.input(|input| input.key_pressed(Key::Enter));
+    }
 }
 
 /// Returns the range that a figure has unless another is asked for.
@@ -44,11 +60,10 @@ impl FigureForm {
         };
     }
 
-    /// Shows the fields, and returns whether any has changed.
-    pub(super) fn show(&mut self, ui: &mut Ui, illustration: &Illustration) -> bool {
+    /// Shows the fields, and notes what is typed into them.
+    pub(super) fn show(&mut self, ui: &mut Ui, illustration: &Illustration, typing: &mut Typing) {
         let (Illustration::Chart(usual_title, _) | Illustration::Panes(usual_title, _)) =
             illustration;
-        let mut has_changed = false;
         Grid::new("figure").num_columns(2).show(ui, |ui| {
             ui.label("Title");
             let title = field(
@@ -58,32 +73,27 @@ impl FigureForm {
             .hint_text("None")
             .char_limit(LONGEST_TITLE)
             .desired_width(f32::INFINITY);
-            has_changed |= ui
-                .add(title)
-                .accessible_name("Title of the figure")
-                .changed();
+            typing.note(&ui.add(title).accessible_name("Title of the figure"));
             ui.end_row();
 
             ui.label("Size");
             let size = field(&mut self.size, "size")
                 .hint_text("Automatic, or pixels such as 1600x1200")
                 .desired_width(f32::INFINITY);
-            has_changed |= ui.add(size).accessible_name("Size of the figure").changed();
+            typing.note(&ui.add(size).accessible_name("Size of the figure"));
             ui.end_row();
 
             ui.label(match illustration {
                 Illustration::Panes(..) => "Colours from",
                 Illustration::Chart(..) => "Axis from",
             });
-            has_changed |= ui.horizontal(|ui| self.show_ends(ui, illustration)).inner;
+            ui.horizontal(|ui| self.show_ends(ui, illustration, typing));
             ui.end_row();
         });
-        has_changed
     }
 
-    fn show_ends(&mut self, ui: &mut Ui, illustration: &Illustration) -> bool {
+    fn show_ends(&mut self, ui: &mut Ui, illustration: &Illustration, typing: &mut Typing) {
         let usual = usual_range(illustration);
-        let mut has_changed = false;
         for (k, name) in ["Lower end of the range", "Upper end of the range"]
             .into_iter()
             .enumerate()
@@ -94,9 +104,8 @@ impl FigureForm {
             let end = field(&mut self.ends[k], name)
                 .hint_text(rounded(usual[k], 4))
                 .desired_width(110.0);
-            has_changed |= ui.add(end).accessible_name(name).changed();
+            typing.note(&ui.add(end).accessible_name(name));
         }
-        has_changed
     }
 
     fn range(&self, illustration: &Illustration) -> Result<Option<ValueRange>, String> {

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use crossbeam_channel::{Receiver, TryRecvError};
-use egui::{Context, Key, TextEdit, Ui};
+use egui::{Context, TextEdit, Ui};
 
+use super::figure::Typing;
 use super::{Dialog, Dialogs, Pick};
 use crate::io;
 use crate::io::export::{Format, Table};
@@ -232,15 +233,14 @@ impl App {
     }
 
     /// Shows the fields of a figure, if the path is that of one.
-    fn figure_fields(&mut self, ui: &mut Ui, field: &mut PathField) {
+    fn figure_fields(&mut self, ui: &mut Ui, field: &PathField, typing: &mut Typing) {
         let path = field.purpose.completed(field.path.trim().into());
         let mut form = std::mem::take(&mut self.shell.dialogs.figure);
         if let Some(product) = field.purpose.figure()
             && let Ok(illustration) = self.shell.illustration_of(product)
             && Format::of(&path) != Some(Format::Csv)
-            && form.show(ui, illustration)
         {
-            field.forget_failure();
+            form.show(ui, illustration, typing);
         }
         self.shell.dialogs.figure = form;
     }
@@ -276,7 +276,8 @@ impl App {
         let edit = ui
             .add(TextEdit::singleline(&mut field.path).desired_width(f32::INFINITY))
             .accessible_name("Path");
-        let entered = edit.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        let mut typing = Typing::default();
+        typing.note(&edit);
         // On a tablet that would bring the keyboard up, over the buttons.
         if ui.memory(egui::Memory::focused).is_none()
             && !ui.input(egui::InputState::has_touch_screen)
@@ -286,8 +287,8 @@ impl App {
         if saving && field.purpose.extensions().len() > 1 {
             field.choose_format(ui);
         }
-        self.figure_fields(ui, field);
-        if edit.changed() {
+        self.figure_fields(ui, field, &mut typing);
+        if typing.has_changed {
             field.forget_failure();
         }
         if let Some(failure) = &field.failure {
@@ -315,7 +316,7 @@ impl App {
             field.failure = self.browse(ui.ctx(), field, product).err();
             return field.failure.is_none();
         }
-        if !(confirm || entered) || field.path.trim().is_empty() {
+        if !(confirm || typing.is_entered) || field.path.trim().is_empty() {
             return cancel;
         }
         let path = field.purpose.completed(typed_path(&field.path));
