@@ -135,7 +135,7 @@ impl ReadingWriter<'_> {
     fn problem(&mut self) {
         let draft = self.draft;
         self.announce(wording::formula(text::title(draft)));
-        let description = wording::excerpt(&draft.meaning.description, 2000);
+        let description = wording::excerpt(self.study.look.description(draft), 2000);
         if !description.is_empty() {
             self.state(description);
         }

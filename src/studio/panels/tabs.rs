@@ -163,7 +163,9 @@ impl Tabs<'_> {
         let open = self.open_tab();
         if self.study.look.hides(Hidden::Plots) {
             if open == Tab::Results {
-                ScrollArea::vertical().show(ui, |ui| results::show_hidden(ui, &self.case.draft));
+                ScrollArea::vertical().show(ui, |ui| {
+                    results::show_hidden(ui, &self.case.draft, self.study)
+                });
             } else {
                 widgets::remark(ui, "The lesson hides the plots for now.");
             }

@@ -1,7 +1,11 @@
 //! The look holds what the user has asked to see in the picture and in the plots.
 
+use std::sync::LazyLock;
+
 use strum::{IntoStaticStr, VariantArray};
 
+use crate::io;
+use crate::model::Draft;
 use crate::numerics::elements::Elements;
 use crate::numerics::measure::Norm;
 use crate::numerics::solution::View;
@@ -66,6 +70,21 @@ pub(in crate::studio) struct Look {
 }
 
 impl Look {
+    /// Returns a problem's description. While a lesson hides anything it hides that of a preset,
+    /// which may quote an exponent or a result, and which the lecturer cannot reword.
+    pub(in crate::studio) fn description<'a>(&self, draft: &'a Draft) -> &'a str {
+        static OF_PRESETS: LazyLock<Vec<String>> = LazyLock::new(|| {
+            let cases = io::presets().iter().map(io::Preset::case);
+            cases.map(|case| case.draft.meaning.description).collect()
+        });
+        let description = &draft.meaning.description;
+        if !self.hidden.is_empty() && OF_PRESETS.contains(description) {
+            ""
+        } else {
+            description.trim()
+        }
+    }
+
     pub(in crate::studio) fn hides(&self, part: Hidden) -> bool {
         self.hidden.contains(&part)
     }

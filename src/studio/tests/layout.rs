@@ -45,7 +45,7 @@ impl Window {
     }
 
     fn canvas_frame(&self) -> Rect {
-        self.0.get_by_role(Role::Canvas).rect()
+        self.0.get_by_role_and_label(Role::Canvas, "Drawing").rect()
     }
 
     fn rest_pointer_at(&mut self, at: Pos2) {

@@ -57,7 +57,7 @@ fn the_canvas_describes_the_problem_and_leaves_out_what_a_lesson_hides() {
     window.key(Modifiers::NONE, Key::J);
     let result = format!("\n{} is ", window.app().study.results().unwrap()[0].name);
     let heard = window.description() + &window.announcement();
-    assert!(heard.contains("Selected: Vertex 1 at (0, 0)."), "{heard}");
+    assert!(heard.contains("Selected: Vertex 1 at (0, 0) m."), "{heard}");
     for secret in ["λ", "γ", "is singular,", &result] {
         assert!(!heard.contains(secret), "{secret} in {heard}");
     }
