@@ -164,7 +164,7 @@ impl Tabs<'_> {
         if self.study.look.hides(Hidden::Plots) {
             if open == Tab::Results {
                 ScrollArea::vertical().show(ui, |ui| {
-                    results::show_hidden(ui, &self.case.draft, self.study)
+                    results::show_hidden(ui, &self.case.draft, self.study);
                 });
             } else {
                 widgets::remark(ui, "The lesson hides the plots for now.");
