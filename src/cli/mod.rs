@@ -3,7 +3,9 @@
 mod arguments;
 mod cells;
 mod deadline;
+mod figure_flags;
 mod invocation;
+mod mark;
 mod problems;
 mod progress;
 mod race;
@@ -145,7 +147,7 @@ fn completions(shell: clap_complete::Shell, json: bool) -> Printout {
 #[cfg(feature = "gui")]
 fn open_window(file: Option<&str>, with_dialogs: bool) -> Result<(), Failure> {
     use crate::studio;
-    let opening = studio::Opening::read(Path::new(file.unwrap_or(studio::FIRST_PROBLEM)));
+    let opening = studio::Opening::at_start(file);
     if with_dialogs || process::is_mute() {
         studio::run(opening)
             .inspect_err(|why| studio::alert(why))
@@ -213,6 +215,7 @@ fn execute_command(command: &Command, json: bool) -> Result<Printout, Failure> {
         Command::Sweep(arguments) => sweep::sweep(arguments, json),
         Command::Rates(arguments) => rates::rates(arguments, json),
         Command::Race(arguments) => race::race(arguments, json),
+        Command::Mark(arguments) => mark::mark(arguments, json),
         Command::Reproduce(arguments) => reproduce::reproduce(arguments, json),
         Command::Completions { shell } => Ok(completions(*shell, json)),
         Command::Presets { name } => problems::presets(name.as_deref(), json),

@@ -1,15 +1,23 @@
-//! This module typesets formulas and numbers.
+//! This module typesets formulas and numbers, and finds the letter that is painted under the
+//! pointer.
 
-use egui::text::LayoutJob;
-use egui::{Align, Color32, FontId, TextFormat, Ui};
+use std::sync::Arc;
+
+use egui::emath::Rot2;
+use egui::text::{ByteIndex, LayoutJob};
+use egui::{
+    Align, Color32, Context, FontFamily, FontId, Galley, LayerId, Pos2, Shape, TextFormat, Ui,
+};
 
 use crate::geometry::{Owner, VertexId};
 use crate::math::{Measured, Point};
 use crate::notation::maths::Typesetting;
-use crate::notation::{maths, printed, short};
+use crate::notation::{maths, short};
 use crate::physics::diffusion::SingularFunction;
 use crate::studio::theme;
 use crate::studio::theme::Palette;
+
+pub(super) use crate::io::picture::names::{exponent, tag};
 
 /// Sets prose with [formulas](maths). In those, a letter that stands alone is italic.
 pub(super) fn typeset(source: &str, size: f32, colour: Color32) -> LayoutJob {
@@ -68,6 +76,58 @@ pub(super) fn remark(ui: &Ui, source: &str) -> LayoutJob {
     typeset(source, theme::SMALL + 0.5, Palette::of(ui).weak)
 }
 
+/// This is one letter of a painted text.
+pub(super) struct PointedLetter {
+    pub(super) galley: Arc<Galley>,
+    /// The letter starts at this byte of the text.
+    pub(super) byte: usize,
+}
+
+impl PointedLetter {
+    pub(super) fn family(&self) -> &FontFamily {
+        let format = self.galley.job.format_at_byte(ByteIndex(self.byte));
+        &format.font_id.family
+    }
+}
+
+/// Finds the topmost letter that this frame has painted at a point of a layer.
+pub(super) fn letter_at(ctx: &Context, layer: LayerId, at: Pos2) -> Option<PointedLetter> {
+    ctx.graphics(|graphics| {
+        let painted = graphics.get(layer)?.all_entries();
+        painted
+            .filter(|clipped| clipped.clip_rect.contains(at))
+            .filter_map(|clipped| letter_of_shape(&clipped.shape, at))
+            .last()
+    })
+}
+
+fn letter_of_shape(shape: &Shape, at: Pos2) -> Option<PointedLetter> {
+    match shape {
+        Shape::Vec(shapes) => shapes.iter().find_map(|shape| letter_of_shape(shape, at)),
+        Shape::Text(text) => {
+            let within = Rot2::from_angle(-text.angle) * (at - text.pos);
+            letter_of_galley(&text.galley, within.to_pos2())
+        }
+        _ => None,
+    }
+}
+
+fn letter_of_galley(galley: &Arc<Galley>, at: Pos2) -> Option<PointedLetter> {
+    let mut letters_above = 0;
+    for row in &galley.rows {
+        if row.rect().contains(at) {
+            let x = at.x - row.pos.x;
+            let mut glyphs = row.glyphs.iter();
+            let column = glyphs.position(|glyph| (glyph.pos.x..glyph.max_x()).contains(&x))?;
+            let (byte, _) = galley.text().char_indices().nth(letters_above + column)?;
+            let galley = Arc::clone(galley);
+            return Some(PointedLetter { galley, byte });
+        }
+        letters_above += row.char_count_including_newline().0;
+    }
+    None
+}
+
 /// Returns how many digits of a result deserve to be shown, given its relative error.
 pub(super) fn trusted_digits(estimate: f64) -> usize {
     (-estimate.log10()).clamp(2.0, 8.0) as usize
@@ -101,25 +161,6 @@ pub(super) fn title(draft: &crate::model::Draft) -> &str {
 /// Names the part that a vertex belongs to, as in "Region 2".
 pub(super) fn owner(id: VertexId) -> String {
     sentence(&id.owner.to_string()).trim_end_matches('.').into()
-}
-
-/// Writes a vertex's number alone: "3", or "H1:2" in hole 1.
-pub(super) fn tag(id: VertexId) -> String {
-    match id.owner {
-        Owner::Outline => format!("{}", id.index + 1),
-        Owner::Hole(hole) => format!("H{hole}:{}", id.index + 1),
-        Owner::Region(region) => format!("R{region}:{}", id.index + 1),
-        Owner::Well(well) => format!("P{well}"),
-    }
-}
-
-/// Writes an exponent, as a fraction where it is one.
-pub(super) fn exponent(function: &SingularFunction) -> String {
-    match function.fraction {
-        Some((whole, 1)) => whole.to_string(),
-        Some((above, below)) => format!("{above}/{below}"),
-        None => printed(function.exponent, function.digits()),
-    }
 }
 
 /// Writes a singular function, for [`typeset`].

@@ -2,7 +2,7 @@
 
 use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
 use crate::io::{self, chart::EdgeStyle};
-use crate::model::Draft;
+use crate::model::{Draft, Meaning};
 use crate::notation::maths;
 use crate::physics::Fault;
 use crate::physics::diffusion::{Condition, Field};
@@ -11,10 +11,12 @@ const STYLE: &str = include_str!("../../../assets/export/report.css");
 
 /// `is_heading` says which cells are headings, by row and column.
 fn table(rows: &[Vec<String>], is_heading: fn(usize, usize) -> bool) -> String {
+    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
     let mut html = "<table>".to_owned();
     for (i, row) in rows.iter().enumerate() {
         html += "\n<tr>";
-        for (j, text) in row.iter().enumerate() {
+        for j in 0..columns {
+            let text = row.get(j).map_or("", String::as_str);
             let tag = if is_heading(i, j) { "th" } else { "td" };
             html.extend(["<", tag, ">", &escaped(text), "</", tag, ">"]);
         }
@@ -62,15 +64,17 @@ fn page(title: &str, body: &str) -> String {
     )
 }
 
-/// Makes a page of a line of text, and a table whose first row is its header.
-#[cfg(feature = "gui")]
-pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>]) -> String {
+/// Makes a page of a line of text, and a table whose first row is its header. The `record` is
+/// folded away below them.
+pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>], record: &str) -> String {
+    let record: Vec<_> = record.lines().map(escaped).collect();
     page(
         &escaped(title),
         &format!(
-            "<p>{}</p>\n{}",
+            "<p>{}</p>\n{}\n<details><summary>For marking</summary><pre>{}</pre></details>",
             escaped(words),
-            table(rows, |row, _| row == 0)
+            table(rows, |row, _| row == 0),
+            record.join("\n")
         ),
     )
 }
@@ -92,6 +96,18 @@ fn figures(request: &Request) -> Result<String, Fault> {
 fn edge_key(condition: Condition) -> String {
     let look = EdgeStyle::of(condition).look;
     format!("{} edges are {look}, ", condition.title())
+}
+
+/// Writes the description and the results, with which a report begins.
+fn lead(meaning: &Meaning, summary: &Summary) -> String {
+    let mut parts = Vec::new();
+    if !meaning.description.trim().is_empty() {
+        parts.push(format!("<p>{}</p>\n", escaped(&meaning.description)));
+    }
+    if !summary.results.is_empty() {
+        parts.push(table(&prose::results(summary), |_, column| column == 0) + "\n");
+    }
+    parts.concat()
 }
 
 pub(super) fn write(request: &Request) -> Result<String, Fault> {
@@ -121,18 +137,20 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
         .lines()
         .map(escaped)
         .collect();
+    let lead = lead(&draft.meaning, &summary);
+    let statement = format!("{} {}", equation(draft), draft.meaning.legend());
     let body = format!(
-        r#"<p>{}</p>
+        r#"{lead}<p>{}</p>
 <div class="figures">
 {figures}</div>
 <p class="note">{key}and dots mark the singular vertices.</p>
-<h2>Result</h2>
+<h2>Details</h2>
 {}
 <h2>Singular vertices</h2>
 {corners}
 <p class="note">Near a vertex, u ≈ u(vertex) + Σ γ r<sup>λ</sup> φ(λθ). Made with SEPINN Studio {}.</p>
 <details><summary>The problem file</summary><pre>{}</pre></details>"#,
-        escaped(&equation(draft)),
+        escaped(statement.trim_end()),
         table(&facts, |_, column| column == 0),
         env!("CARGO_PKG_VERSION"),
         problem.join("\n"),

@@ -16,7 +16,7 @@ use strum::{IntoStaticStr, VariantArray};
 use super::export::export;
 use super::inspection::{Finding, Question};
 use super::sweep::{Sample, Sweep, Sweeper};
-use crate::io::export::{Format, Illustration, Request};
+use crate::io::export::{FigureOptions, Format, Illustration, Request};
 use crate::io::picture::{Picture, Renderer, Subject};
 use crate::io::{self, FileError, Outcome};
 use crate::model::Draft;
@@ -63,6 +63,8 @@ pub(crate) enum Order {
     Pace(f64),
     /// This order sets a control, or lets go of it.
     Turn(Control, Option<f64>),
+    /// This order ends the run with this ticket, and leaves the others of its race alone.
+    Withdraw(u64),
     Paint(Box<Subject>),
     Measure(Question),
     Sweep(Box<Sweep>),
@@ -77,7 +79,7 @@ pub(crate) enum Order {
 #[derive(Serialize, Deserialize)]
 pub(crate) enum FileContents {
     Export(Box<Request>),
-    Illustration(Illustration, Format),
+    Illustration(Illustration, Format, FigureOptions),
     Bytes(Vec<u8>),
     /// This and the others are the window's own copies, which are reported only if they fail.
     Text(String),
@@ -233,6 +235,7 @@ impl TaskWorker {
             | Order::Step
             | Order::Refer(_)
             | Order::Pace(_)
+            | Order::Withdraw(_)
             | Order::Turn(..) => {
                 for session in &mut self.sessions {
                     session.obey(&order, outbox);
@@ -247,7 +250,9 @@ impl TaskWorker {
 fn write(path: PathBuf, contents: FileContents) -> Result<Option<News>, Fault> {
     let bytes = match contents {
         FileContents::Export(request) => export(&request)?,
-        FileContents::Illustration(illustration, format) => illustration.write(format),
+        FileContents::Illustration(illustration, format, options) => {
+            illustration.write(format, &options)
+        }
         FileContents::Bytes(bytes) => bytes,
         FileContents::Text(text) => {
             return Ok(io::save(&path, text.as_bytes()).err().map(News::Uncopied));

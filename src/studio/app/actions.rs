@@ -6,13 +6,12 @@ use super::App;
 use super::dialogs::Purpose;
 use crate::geometry::Bend;
 use crate::io;
-use crate::io::Case;
 use crate::io::export::Table;
 use crate::model::Draft;
 use crate::numerics::measure::DEEPEST;
 use crate::studio::panels::plot::shrink;
-use crate::studio::state::{Command, Product, Tab, Tool};
-use crate::studio::study::{Playback, watched};
+use crate::studio::state::{Chrome, Command, Product, Tab, Tool};
+use crate::studio::study::{Playback, Study, watched};
 use crate::studio::{lesson, outline};
 
 impl App {
@@ -37,9 +36,9 @@ impl App {
                 .single_edge()
                 .is_some_and(|id| matches!(outlines[id.outline][id.index].bend, Bend::Through(_))),
             Command::Split => selection.single_edge().is_some(),
-            Command::Delete => sketching || selection.vertex().is_some(),
+            Command::Delete => canvas.can_delete(outlines),
             Command::Use(tool) => tool == Tool::Outline || has_drawing,
-            Command::SelectEdges | Command::SelectNext => has_drawing,
+            Command::SelectEdges | Command::SelectNext | Command::SelectPrevious => has_drawing,
             Command::Finish => canvas.can_finish(),
             Command::Train => self.can_train() || study.playback() == Some(Playback::Playing),
             Command::Step => self.can_train() && study.playback() != Some(Playback::Over),
@@ -55,7 +54,7 @@ impl App {
             Command::PreviousStep => self
                 .walkthrough
                 .as_ref()
-                .is_some_and(|walkthrough| walkthrough.place > 0),
+                .is_some_and(|walkthrough| walkthrough.place > 0 || walkthrough.ending.is_some()),
             _ => true,
         }
     }
@@ -74,10 +73,11 @@ impl App {
 
     /// Makes a run the present one, with its problem and settings. That can be undone.
     pub(super) fn recall(&mut self, ticket: u64) {
-        let Some(run) = self.study.take_run(ticket) else {
+        let Some(mut run) = self.study.take_run(ticket) else {
             return;
         };
         if self.study.is_of_this_problem(&run) {
+            run.case.draft.take_labels(&self.document.case.draft);
             if watched(&self.document.case) != run.case {
                 self.document.case = run.case.clone();
             }
@@ -86,12 +86,6 @@ impl App {
             self.open(run.case.clone(), None);
         }
         self.study.recall(run);
-    }
-
-    /// Opens a problem that the user has chosen, and ends any lesson.
-    fn start(&mut self, case: Case) {
-        self.walkthrough = None;
-        self.open(case, None);
     }
 
     fn ask_for(&mut self, ctx: &Context, purpose: Purpose) {
@@ -132,16 +126,48 @@ impl App {
         self.viewer.canvas.recover(outlines);
     }
 
-    /// Closes an enlarged plot, or else gives up the drag, the sketch or the selection.
+    /// Closes an enlarged plot or the settings, or else gives up the drag, the sketch or the
+    /// selection. Unless a drag or a sketch was under way, it also leaves presenting.
     fn cancel(&mut self, ctx: &Context) {
-        if shrink(ctx) {
+        if shrink(ctx) || std::mem::take(&mut self.viewer.shows_settings) {
             return;
+        }
+        let canvas = &self.viewer.canvas;
+        let is_editing = canvas.is_dragging() || !canvas.sketch.is_empty();
+        if self.viewer.chrome == Chrome::Presenting && !is_editing {
+            self.viewer.chrome = Chrome::Full;
         }
         if self.viewer.canvas.is_dragging() {
             self.document.revert();
         }
         let outlines = &self.document.case.draft.outlines;
         self.viewer.canvas.take(Tool::Select, outlines);
+    }
+
+    fn set_chrome(&mut self, chrome: Chrome) {
+        self.viewer.chrome = chrome;
+        self.viewer.is_welcoming = false;
+        self.viewer.shows_problem = false;
+    }
+
+    fn race(&mut self) {
+        let form = &self.viewer.race_form;
+        form.start(&mut self.study, &self.document.case);
+        self.viewer.turn_to(Tab::Learning, &mut self.study.look);
+        self.viewer.preferences.against_time = true;
+    }
+
+    /// Does what starts a run or takes it further. A run that is new shows its curves.
+    fn train(&mut self, action: fn(&mut Study)) {
+        let is_new = self
+            .study
+            .training
+            .as_ref()
+            .is_none_or(|run| run.is_untrained() || run.playback == Playback::Over);
+        action(&mut self.study);
+        if is_new {
+            self.show_learning();
+        }
     }
 
     pub(super) fn perform(&mut self, ctx: &Context, command: Command) {
@@ -152,10 +178,10 @@ impl App {
                     source: "1".into(),
                     ..Draft::default()
                 };
-                self.start(draft.into());
+                self.introduce(draft.into(), None);
             }
-            Command::Preset(index) => self.start(io::presets()[index].case()),
-            Command::Start(shape) => self.start(shape.draft().into()),
+            Command::Preset(index) => self.introduce(io::presets()[index].case(), None),
+            Command::Start(shape) => self.introduce(shape.draft().into(), None),
             Command::Open => self.ask_for(ctx, Purpose::Open),
             Command::Import => self.ask_for(ctx, Purpose::Import),
             Command::Save => self.save(ctx),
@@ -174,6 +200,7 @@ impl App {
             Command::Redo => self.travel(false),
             Command::SelectEdges => self.viewer.canvas.select_boundary(outlines),
             Command::SelectNext => self.viewer.canvas.select_next(outlines),
+            Command::SelectPrevious => self.viewer.canvas.select_previous(outlines),
             Command::Tag(condition) => self.viewer.canvas.tag(outlines, condition),
             Command::Split => self.viewer.canvas.split(outlines),
             Command::Round => self.viewer.canvas.round(outlines),
@@ -192,16 +219,10 @@ impl App {
                 self.study.look.surface ^= true;
                 self.viewer.canvas.take(Tool::Select, outlines);
             }
-            Command::Train => self.study.play_or_pause(),
-            Command::Step => self.study.step(),
+            Command::Train => self.train(Study::play_or_pause),
+            Command::Step => self.train(Study::step),
             Command::Reset => self.study.retire_run(),
-            Command::Race => {
-                self.viewer
-                    .race_form
-                    .start(&mut self.study, &self.document.case);
-                self.viewer.tab = Tab::Learning;
-                self.viewer.preferences.against_time = true;
-            }
+            Command::Race => self.race(),
             Command::Prepare => self.study.prepare(),
             Command::Recall(ticket) => self.recall(ticket),
             Command::Forget(ticket) => drop(self.study.take_run(ticket)),
@@ -212,6 +233,13 @@ impl App {
             Command::RestartStep => self.restart_step(),
             Command::Answer => self.answer(),
             Command::HandIn => self.shell.dialogs.show_answers(),
+            Command::Present if self.viewer.chrome == Chrome::Presenting => {
+                self.set_chrome(Chrome::Full);
+            }
+            Command::Present => self.set_chrome(Chrome::Presenting),
+            Command::Explore => self.set_chrome(Chrome::Full),
+            Command::Welcome => self.return_to_welcome(),
+            Command::Glossary => self.shell.dialogs.show_glossary(),
             Command::Help => self.shell.dialogs.show_help(),
         }
     }

@@ -10,7 +10,9 @@ mod lessons;
 mod opening;
 #[cfg(target_family = "wasm")]
 pub(super) mod page;
+pub(super) mod reading;
 mod restoring;
+mod sides;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -25,8 +27,9 @@ use crate::jobs::worker::Workers;
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
 use crate::physics::Kind;
+use crate::physics::diffusion::Field;
 use crate::platform::{Stopwatch, disk};
-use crate::studio::canvas::usual_probe;
+use crate::studio::canvas::{is_control_focused, usual_probe};
 use crate::studio::controls::Controls;
 use crate::studio::document::Document;
 use crate::studio::lesson::{Answers, Walkthrough};
@@ -35,10 +38,10 @@ use crate::studio::opening::{FIRST_PROBLEM, Opening};
 use crate::studio::panels::{Gallery, NeuronTexture, direct_typing};
 use crate::studio::recovery::Recovery;
 use crate::studio::saved_work::SavedWork;
-use crate::studio::state::{Command, NAME, Preferences, Product, Tab, Tool};
+use crate::studio::state::{Chrome, Command, NAME, Preferences, Product, Tab, Tool};
 use crate::studio::study::Study;
 use crate::studio::viewer::Viewer;
-use crate::studio::{theme, widgets};
+use crate::studio::{glossary, theme, widgets};
 use dialogs::{Dialogs, Purpose};
 
 /// The app holds the owners of all state. Only commands, dialogs and lessons act on several of
@@ -72,6 +75,8 @@ pub(super) struct Shell {
     packed: Packed,
     /// This text field had the focus at the end of the last frame.
     focus: Option<egui::Id>,
+    /// This step of a lesson was shown in the last frame.
+    lesson_step: Option<usize>,
 }
 
 /// Values are exported at the points of this table, which the user has chosen.
@@ -115,6 +120,7 @@ impl App {
                 title: String::new(),
                 packed: Packed::default(),
                 focus: None,
+                lesson_step: None,
             },
             controls: Controls::default(),
             walkthrough: None,
@@ -143,11 +149,18 @@ impl App {
         }
         app.document.forget_history();
         app.recover_if_open();
+        if app.viewer.chrome == Chrome::Figure {
+            // A figure in a course page asks nothing. The work is offered again at another start.
+            app.shell.dialogs.withdraw_offer(|_| true);
+        }
         app.shell.dialogs.report(opened);
         Ok(app)
     }
 
     pub(super) fn open(&mut self, case: Case, path: Option<PathBuf>) {
+        if std::mem::take(&mut self.viewer.is_welcoming) {
+            self.study.look.field = Field::Solution;
+        }
         self.document.open(case, path);
         self.greet_problem();
         self.study.follow(&self.document.case, false);
@@ -162,7 +175,8 @@ impl App {
         self.viewer.inspected = None;
         self.viewer.magnifier = Magnifier::default();
         self.study.look.view.mode = 0;
-        self.study.look.view.z = case.draft.extent().usual_height();
+        self.viewer
+            .cut_afresh(case.draft.extent(), &mut self.study.look);
         if case.draft.kind == Kind::Eigen && self.viewer.tab == Tab::Learning {
             self.viewer.tab = Tab::Modes;
         }
@@ -203,13 +217,17 @@ impl App {
     fn settle(&mut self, ctx: &Context) {
         self.commit_finished_gesture(ctx);
         // Dragging a number gets the same quick pictures as dragging a vertex.
-        let dragging = ctx.dragged_id().is_some();
+        let dragging = ctx.dragged_id().is_some() || self.viewer.canvas.is_nudging(ctx);
         let edited = self.study.follow(&self.document.case, dragging);
         if self.perform_queued(ctx) || edited {
             ctx.request_repaint();
         }
+        let extent = self.document.case.draft.extent();
+        self.viewer.follow_extent(extent, &mut self.study.look);
         self.follow_lesson(ctx);
         self.request_picture(ctx);
+        self.study.request_peaks();
+        self.inform_screen_reader(ctx);
         if self.study.is_solving() {
             ctx.request_repaint_after(Duration::from_millis(250));
         }
@@ -226,7 +244,8 @@ impl App {
         let before = self.shell.focus;
         self.shell.focus = focus.filter(|_| ctx.text_edit_focused());
         let typing = self.shell.focus.is_some() && (before.is_none() || before == focus);
-        let going_on = typing || ctx.input(|input| input.pointer.any_down());
+        let nudging = self.viewer.canvas.is_nudging(ctx);
+        let going_on = typing || nudging || ctx.input(|input| input.pointer.any_down());
         if self.document.commit_unless(going_on) {
             self.viewer.canvas.forget_dropped_sketch();
         }
@@ -300,8 +319,9 @@ impl eframe::App for App {
             direct_typing(&self.viewer.canvas, &ctx);
             widgets::leave_formula_to_undo(&ctx);
             // Keys act first: Escape must undo a drag before the canvas sees the drag end.
-            self.controls.asked =
-                Command::pressed(&ctx, ctx.memory(egui::Memory::focused).is_some());
+            let canvas = &mut self.viewer.canvas;
+            canvas.follow_keys(&ctx, &mut self.document, &self.study);
+            self.controls.asked = Command::pressed(&ctx, is_control_focused(&ctx));
             self.perform_queued(&ctx);
         }
         self.take_deliveries(&ctx);
@@ -313,6 +333,7 @@ impl eframe::App for App {
             .collect();
         self.show_panels(ui);
         self.show_dialogs(&ctx);
+        glossary::explain_pointed_term(&ctx);
         self.settle(&ctx);
         #[cfg(target_family = "wasm")]
         self.tend_page(&ctx, frame);

@@ -27,6 +27,7 @@ pub(in crate::studio) enum Command {
     Redo,
     SelectEdges,
     SelectNext,
+    SelectPrevious,
     Tag(Condition),
     Split,
     Round,
@@ -57,6 +58,13 @@ pub(in crate::studio) enum Command {
     Answer,
     HandIn,
     EndLesson,
+    /// This starts or leaves presenting.
+    Present,
+    /// This leaves the first screen or a bare figure for the whole interface.
+    Explore,
+    /// This goes back to the first screen.
+    Welcome,
+    Glossary,
     Help,
 }
 
@@ -72,6 +80,7 @@ impl Command {
             Self::Redo,
             Self::Undo,
             Self::SelectEdges,
+            Self::SelectPrevious,
             Self::SelectNext,
         ];
         commands.extend(Condition::VARIANTS.iter().copied().map(Self::Tag));
@@ -94,6 +103,7 @@ impl Command {
             Self::ZoomOut,
             Self::NextStep,
             Self::PreviousStep,
+            Self::Present,
             Self::Help,
         ]);
         commands
@@ -121,16 +131,17 @@ impl Command {
             Self::Save => "Save",
             Self::SaveAs => "Save as…",
             Self::Quit => "Quit",
-            Self::Preset(_) => "Open a preset",
+            Self::Preset(_) => "Open an example",
             Self::Undo => "Undo",
             Self::Redo => "Redo",
             Self::SelectEdges => "Select all edges",
             Self::SelectNext => "Select the next vertex or edge",
+            Self::SelectPrevious => "Select the previous vertex or edge",
             Self::Tag(condition) => condition.title(),
             Self::Split => "Split edge",
             Self::Round => "Round",
             Self::Straighten => "Straighten",
-            Self::Delete => "Delete vertex",
+            Self::Delete => "Delete",
             Self::Use(Tool::Select) => "Select",
             Self::Use(Tool::Outline) => "Draw",
             Self::Use(Tool::Hole) => "Hole",
@@ -146,6 +157,10 @@ impl Command {
             Self::Step => "Step",
             Self::Reset => "Reset",
             Self::Help => "Mouse and keys",
+            Self::Present => "Present",
+            Self::Explore => "Show all the controls",
+            Self::Welcome => "The first screen",
+            Self::Glossary => "Glossary",
             Self::SaveRun => "Save the run…",
             Self::CopyLink => "Copy link",
             Self::Import => "Import an outline…",
@@ -176,6 +191,7 @@ impl Command {
     pub(in crate::studio) fn purpose(self) -> &'static str {
         match self {
             Self::Tag(condition) => condition.entry().meaning,
+            Self::Delete => "Delete the selected vertex, hole or region",
             Self::Split => "Put a vertex in the middle of the edge",
             Self::Use(Tool::Select) => "Move vertices and tag edges",
             Self::Use(Tool::Outline) => "Draw a new outline in place of this one",
@@ -197,10 +213,12 @@ impl Command {
             Self::Race => "Race SEPINN against a plain PINN, or the methods that you choose",
             Self::Start(_) => "Start a new drawing from this shape",
             Self::Surface => "Show the field as a surface, or a prism as a solid",
-            Self::Answer => "Give this answer. It cannot be changed afterwards",
+            Self::Answer => "Give this answer, which uses up a try",
             Self::ZoomIn => "Zoom in tenfold on the corner",
             Self::NextStep => "The lesson's next step",
             Self::PreviousStep => "The lesson's previous step",
+            Self::Present => "Start or leave presenting",
+            Self::Explore => "Edit the problem, read its results, and choose how to train",
             _ => self.label(),
         }
     }
@@ -218,6 +236,7 @@ impl Command {
             Self::Redo => (command | Modifiers::SHIFT, Key::Z),
             Self::SelectEdges => (command, Key::A),
             Self::SelectNext => (plain, Key::J),
+            Self::SelectPrevious => (Modifiers::SHIFT, Key::J),
             Self::Tag(condition) => (plain, Key::from_name(condition.entry().key)?),
             Self::Split => (plain, Key::I),
             Self::Delete => (plain, Key::Delete),
@@ -232,6 +251,7 @@ impl Command {
             Self::Step => (plain, Key::S),
             Self::Reset => (plain, Key::R),
             Self::Help => (plain, Key::F1),
+            Self::Present => (plain, Key::F9),
             Self::Race => (plain, Key::A),
             Self::Surface => (plain, Key::Num3),
             Self::ZoomIn => (plain, Key::Period),
@@ -251,7 +271,7 @@ impl Command {
     }
 
     /// Returns the commands whose keys were pressed. A focused control keeps all keys but those for
-    /// files and help.
+    /// files, presenting and help.
     pub(in crate::studio) fn pressed(ctx: &Context, focused: bool) -> Vec<Self> {
         let usual = Self::keyed()
             .into_iter()
@@ -280,7 +300,15 @@ impl Command {
     fn passes_focus(self) -> bool {
         matches!(
             self,
-            Self::New | Self::Open | Self::Save | Self::SaveAs | Self::Quit | Self::Help
+            Self::New
+                | Self::Open
+                | Self::Save
+                | Self::SaveAs
+                | Self::Quit
+                | Self::Present
+                | Self::Help
+                | Self::NextStep
+                | Self::PreviousStep
         )
     }
 }

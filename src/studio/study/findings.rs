@@ -2,27 +2,38 @@
 
 use std::sync::Arc;
 
-use super::{Study, Training};
+use strum::EnumCount;
+
+use super::{Playback, Study, Training};
+use crate::geometry::{FilletShape, VertexId};
 use crate::jobs::inspection::{Finding, Question, Topic};
 use crate::jobs::worker::Order;
+use crate::model::{Draft, ResultFormula};
 use crate::numerics::elements;
 use crate::numerics::elements::Convergence;
-use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier};
+use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier, NamedResult};
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::{Record, TimelineFrame};
 use crate::physics::diffusion::Corner;
+use crate::platform::Stopwatch;
 use crate::studio::state::FieldSource;
 
 /// The errors of at most so many moments are measured in one go.
 const BATCH: usize = 6;
+/// While a run plays, its results rest for so many seconds, which leaves the time to training.
+const RESULTS_REST: f64 = 0.5;
 
 /// Findings of different kinds do not replace each other.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, EnumCount)]
 enum Slot {
     Tab,
     Sum,
     Rates,
+    Peaks,
     Errors,
+    Results,
+    RunResults,
+    QuotedResults,
 }
 
 #[derive(Default)]
@@ -42,12 +53,13 @@ struct AnsweredQuestion {
     question: Question,
     /// There is none if the measurement failed.
     finding: Option<Finding>,
+    age: Stopwatch,
 }
 
 #[derive(Default)]
 pub(super) struct Measurements {
     /// Each [`Slot`] has its entry.
-    slots: [Pending; 4],
+    slots: [Pending; Slot::COUNT],
     /// The errors of these moments are being measured. Each has the ticket of its run.
     moments: Vec<(u64, Record)>,
 }
@@ -141,6 +153,25 @@ impl Study {
         }
     }
 
+    /// Asks for the largest |∇u| on the arcs, if any of them is a fillet.
+    pub(in crate::studio) fn request_peaks(&mut self) {
+        let outlines = &self.case.draft.outlines;
+        let has_fillet = VertexId::all(outlines)
+            .any(|id| FilletShape::of_edge(&outlines[id.outline], id.index).is_some());
+        if has_fillet && self.is_settled() {
+            self.ask(Slot::Peaks, Topic::Peaks, View::default(), Vec::new());
+        }
+    }
+
+    /// Returns the direct solve's largest |∇u| on an arc.
+    pub(in crate::studio) fn peak_on(&self, arc: VertexId) -> Option<f64> {
+        let (_, Finding::Peaks(peaks)) = self.found(Slot::Peaks, self.revision)? else {
+            return None;
+        };
+        let &(_, peak) = peaks.iter().find(|(id, _)| *id == arc)?;
+        Some(peak)
+    }
+
     /// Asks for the errors of each run as it stands. With `whole`, it also asks for those of every
     /// earlier moment of the runs that are drawn.
     pub(in crate::studio) fn request_errors(&mut self, whole: bool) {
@@ -167,6 +198,90 @@ impl Study {
         }
     }
 
+    /// Returns the problem's own results or, if it has none, the usual ones.
+    pub(in crate::studio) fn result_formulas(&self) -> Vec<ResultFormula> {
+        let domain = self.domain.as_ref();
+        domain.map_or(Vec::new(), |domain| {
+            self.case.draft.results_or_usual(domain)
+        })
+    }
+
+    /// Asks for the results of the last of the direct solve and these `runs`.
+    fn ask_for_results(&mut self, slot: Slot, runs: Vec<(u64, Arc<Solution>)>) {
+        // A solution from before a vertex was added would give the formulas' numbers another sense.
+        let is_numbered_alike = self
+            .solved
+            .as_ref()
+            .is_some_and(|(revision, _)| *revision >= self.renumbered);
+        if is_numbered_alike {
+            let mut draft = Box::new(self.case.draft.clone());
+            draft.meaning.results = self.result_formulas();
+            self.ask(slot, Topic::Results(draft), View::default(), runs);
+        }
+    }
+
+    /// Asks for the direct solve's values of the [`Self::result_formulas`].
+    pub(in crate::studio) fn request_results(&mut self) {
+        self.ask_for_results(Slot::Results, Vec::new());
+    }
+
+    /// Asks for the present run's values of the same, at the moment in sight.
+    pub(in crate::studio) fn request_run_results(&mut self) {
+        let last = &self.findings.slots[Slot::RunResults as usize].last;
+        let is_fresh = last
+            .as_ref()
+            .is_some_and(|last| last.age.seconds() < RESULTS_REST);
+        if is_fresh && self.playback() == Some(Playback::Playing) {
+            return;
+        }
+        if let Some(run) = &self.training
+            && let Some((_, solution)) = run.at(self.look.moment)
+        {
+            let runs = vec![(run.ticket, Arc::clone(solution))];
+            self.ask_for_results(Slot::RunResults, runs);
+        }
+    }
+
+    /// Returns a slot's results, if they are of the present formulas and of the solution with this
+    /// ticket.
+    fn found_results(&self, slot: Slot, ticket: u64) -> Option<&[NamedResult]> {
+        let (question, Finding::Results(results)) = self.found(slot, self.floor)? else {
+            return None;
+        };
+        let Topic::Results(draft) = &question.topic else {
+            return None;
+        };
+        let &(owner, _) = question.solutions.last()?;
+        (owner == ticket && draft.meaning.results == self.result_formulas()).then_some(results)
+    }
+
+    /// Returns the direct solve's results. While it is being refined or dragged, they may be a step
+    /// behind.
+    pub(in crate::studio) fn results(&self) -> Option<&[NamedResult]> {
+        self.found_results(Slot::Results, 0)
+    }
+
+    /// Returns the present run's results.
+    pub(in crate::studio) fn run_results(&self) -> Option<&[NamedResult]> {
+        self.found_results(Slot::RunResults, self.training.as_ref()?.ticket)
+    }
+
+    /// Asks for the results that a lesson's step needs, which `draft` has in place of its own.
+    pub(in crate::studio) fn request_quoted_results(&mut self, draft: Draft) {
+        if self.is_settled() {
+            let topic = Topic::Results(Box::new(draft));
+            self.ask(Slot::QuotedResults, topic, View::default(), Vec::new());
+        }
+    }
+
+    /// Returns those results, if they are of the problem as it is now.
+    pub(in crate::studio) fn quoted_results(&self) -> Option<&[NamedResult]> {
+        match self.found(Slot::QuotedResults, self.revision)? {
+            (_, Finding::Results(results)) => Some(results),
+            _ => None,
+        }
+    }
+
     pub(super) fn accept_finding(&mut self, ticket: u64, finding: Option<Finding>) {
         for (index, slot) in self.findings.slots.iter_mut().enumerate() {
             let Some(asked) = slot.asked.take_if(|asked| asked.ticket == ticket) else {
@@ -179,6 +294,7 @@ impl Study {
                     revision: asked.revision,
                     question: asked.question,
                     finding,
+                    age: Stopwatch::start(),
                 });
             }
             return;

@@ -2,7 +2,9 @@
 //! that returns whether it is done.
 
 mod closing;
+mod figure;
 mod files;
+mod hand_in;
 mod picker;
 mod sharing;
 
@@ -15,11 +17,11 @@ use super::App;
 use crate::io::import::{Import, Options};
 use crate::studio::opening::{ImportedDrawing, Opening};
 use crate::studio::recovery::Lost;
-use crate::studio::state::Product;
 use crate::studio::theme::Palette;
-use crate::studio::{help, link, text, widgets};
+use crate::studio::{glossary, help, link, text, widgets};
 use files::PathField;
 use picker::Pick;
+use sharing::SharedLink;
 
 pub(super) use files::Purpose;
 
@@ -37,8 +39,9 @@ enum Dialog {
     Recover(Option<Lost>),
     /// The student hands in the answers to the latest lesson.
     Answers,
-    /// This shows a link, and holds what follows its `#`.
-    Link(String),
+    /// This shows a link for the user to copy.
+    Link(SharedLink),
+    Glossary,
     Help,
 }
 
@@ -52,6 +55,7 @@ pub(in crate::studio) struct Dialogs {
     #[cfg(not(target_family = "wasm"))]
     pub(in crate::studio) picker: fn(Purpose, &Path) -> Option<PathBuf>,
     suggestion: PathBuf,
+    pub(super) figure: figure::FigureForm,
     /// The window closes as soon as no dialog is left.
     closing: bool,
     discard: bool,
@@ -68,6 +72,7 @@ impl Default for Dialogs {
             #[cfg(not(target_family = "wasm"))]
             picker: picker::system_dialog,
             suggestion: PathBuf::new(),
+            figure: figure::FigureForm::default(),
             closing: false,
             discard: false,
             runs_are_kept: false,
@@ -82,6 +87,10 @@ impl Dialogs {
 
     pub(super) fn show_help(&mut self) {
         self.open = Some(Dialog::Help);
+    }
+
+    pub(super) fn show_glossary(&mut self) {
+        self.open = Some(Dialog::Glossary);
     }
 
     pub(super) fn show_answers(&mut self) {
@@ -183,7 +192,7 @@ impl App {
 
     /// Shows the contents of a dialog, and returns whether it is done.
     fn dialog(&mut self, ui: &mut Ui, dialog: &mut Dialog) -> bool {
-        let is_help = matches!(dialog, Dialog::Help);
+        let is_help = matches!(dialog, Dialog::Help | Dialog::Glossary);
         ui.set_width(if is_help { 660.0 } else { 440.0 });
         ui.spacing_mut().item_spacing.y = 10.0;
         match dialog {
@@ -195,37 +204,10 @@ impl App {
             Dialog::Writing => self.writing(ui),
             Dialog::Recover(lost) => self.offer(ui, lost),
             Dialog::Answers => self.hand_in(ui),
-            Dialog::Link(fragment) => self.copied(ui, fragment),
+            Dialog::Link(shared) => self.copied(ui, shared),
+            Dialog::Glossary => glossary::show(ui),
             Dialog::Help => help::show(ui),
         }
-    }
-
-    fn hand_in(&mut self, ui: &mut Ui) -> bool {
-        let Some(answers) = self.homework.last_mut() else {
-            return true;
-        };
-        ui.heading("Hand in your answers");
-        ui.label(format!("{}: {}.", answers.title, answers.score()));
-        let name = egui::TextEdit::singleline(&mut answers.student)
-            .hint_text("Your name")
-            .desired_width(f32::INFINITY)
-            .char_limit(200);
-        ui.add(name.margin(4)).accessible_name("Your name");
-        widgets::remark(
-            ui,
-            "Until you save a report, your answers are kept, also after you quit.",
-        );
-        let labels = ["Save the report…", "Later", "Clear my answers"];
-        let [save, later, clear] = widgets::buttons(ui, labels);
-        if clear {
-            answers.clear();
-        }
-        if save {
-            self.shell
-                .dialogs
-                .choose_file(ui.ctx(), Purpose::Export(Product::Answers), None);
-        }
-        save || later || clear
     }
 
     fn offer(&mut self, ui: &mut Ui, lost: &mut Option<Lost>) -> bool {
