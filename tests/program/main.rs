@@ -7,6 +7,7 @@ mod doubts;
 mod experiments;
 mod layers;
 mod library;
+mod manual;
 mod marking;
 mod refusals;
 mod released;
