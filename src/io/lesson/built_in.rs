@@ -12,19 +12,25 @@ macro_rules! files {
 }
 
 /// Each file has its name and its text. A lesson's own name is that of its file without the number.
-/// At its end, a lesson offers the next of this list.
+/// At its end, a lesson offers the next of this list. Links name a lesson and a step's number, so
+/// add a new step at the end of its lesson.
 const FILES: &[(&str, &str)] = files![
-    "1-angle",
-    "2-finite-elements",
-    "3-motz",
-    "4-plain-pinn",
-    "5-gamma",
-    "6-cut-off",
-    "7-drums-and-edges",
-    "8-who-does-the-work",
-    "9-round-the-corner",
-    "10-no-boundary",
+    "1-tour",
+    "2-angle",
+    "3-finite-elements",
+    "4-motz",
+    "5-plain-pinn",
+    "6-gamma",
+    "7-cut-off",
+    "8-drums-and-edges",
+    "9-who-does-the-work",
+    "10-round-the-corner",
+    "11-no-boundary",
 ];
+
+/// Answers are kept under a lesson's key, which is the checksum of its text. These lessons have been
+/// reworded, but still ask their earlier questions in the same steps, so they keep their earlier keys.
+const EARLIER_KEYS: &[(&str, u32)] = &[("3-finite-elements", 0x5456_b3b0)];
 
 /// A built-in lesson is named by this and its name, where a file could be named too.
 pub(super) const PREFIX: &str = "lesson:";
@@ -53,6 +59,9 @@ pub(crate) fn built_in() -> &'static [Lesson] {
             let mut lesson = Lesson::from_text(text, None)
                 .unwrap_or_else(|why| panic!("the built-in lesson {file} has a fault: {why}"));
             lesson.name = Some(without_number(file));
+            if let Some(&(_, key)) = EARLIER_KEYS.iter().find(|(own, _)| own == file) {
+                lesson.key = key;
+            }
             lessons.push(lesson);
         }
         lessons
