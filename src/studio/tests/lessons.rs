@@ -1,21 +1,35 @@
-//! These tests walk each lesson as its words ask, and hold its claims against known values.
+//! These tests walk each lesson as its words ask, and hold its claims against known values. On the
+//! way, each step is also given up with Reset, and returned to with Back.
 
 use std::f64::consts::PI;
 
+use egui::{Rect, Vec2, vec2};
+
 use super::*;
+use crate::io::lesson::Answers;
 use crate::io::picture::Picture;
-use crate::numerics::{measure::Norm, solution::View};
-use crate::physics::diffusion::Field;
-use crate::studio::lesson::{Lesson, Observable as Q};
+use crate::numerics::solution::View;
+use crate::numerics::train::{LossProfile, Phase};
+use crate::studio::lesson::{Lesson, LessonStep, Observable as Q, Walkthrough};
+use crate::studio::state::Hidden;
+use crate::studio::study::Training;
+
+const DESKTOP: Vec2 = vec2(1400.0, 900.0);
+/// A projector's 1024 by 768 pixels are so many points with large type.
+const PROJECTOR: Vec2 = vec2(788.0, 590.0);
+/// At this pace a run never waits for its audience. Its results are the same.
+const UNWATCHED: f64 = 1000.0;
 
 impl Window {
-    pub(super) fn lesson(number: usize) -> Self {
+    /// Starts a built-in lesson from the menu.
+    fn lesson(name: &str) -> Self {
+        let lessons = lesson::built_in();
+        let place = lessons.iter().position(|own| own.name == Some(name));
+        let place = place.unwrap();
         let mut window = Self::l_shape();
         window.press("Lessons ▾");
-        window.press(&format!(
-            "{number}. {}",
-            lesson::built_in()[number - 1].title
-        ));
+        window.press(&format!("{}. {}", place + 1, lessons[place].title));
+        window.0.state_mut().study.set_pace(UNWATCHED);
         window.wait_for_picture();
         window
     }
@@ -36,228 +50,450 @@ impl Window {
         );
     }
 
-    /// Does what a step asks, waits until the step sees that with every number filled in, checks it, and moves on.
-    fn walk(&mut self, act: impl FnOnce(&mut Self), check: impl FnOnce(&Self)) {
-        let walkthrough = self.app().walkthrough.as_ref().unwrap();
-        let last = walkthrough.place + 1 == walkthrough.lesson.steps.len();
-        let see = walkthrough.step().see.clone();
-        assert!(!walkthrough.done, "this needs no action: {see}");
+    fn walkthrough(&self) -> &Walkthrough {
+        self.app().walkthrough.as_ref().unwrap()
+    }
+
+    fn present_run(&self) -> &Training {
+        self.app().study.training.as_ref().unwrap()
+    }
+
+    fn picture(&self) -> &Picture {
+        &self.app().study.shown().unwrap().picture
+    }
+
+    /// Names the present step, for a message.
+    fn step_name(&self) -> String {
+        let Walkthrough { lesson, place, .. } = self.walkthrough();
+        format!("step {} of “{}”", place + 1, lesson.title)
+    }
+
+    /// Waits for the picture and the page, unless a race keeps them changing.
+    fn wait_for_step(&mut self) {
+        if self.app().study.playback() != Some(Playback::Playing) {
+            self.wait_for_picture();
+            self.wait_until("the page", |window| !window.app().study.is_measuring());
+        }
+    }
+
+    /// Does what a step asks, and checks what it claims. The step must also be completed after a
+    /// Reset, and again after Next and Back. The next step is then in view.
+    fn walk(&mut self, act: impl Fn(&mut Self), check: impl FnOnce(&Self)) {
+        self.wait_for_step();
+        let name = self.step_name();
+        assert!(!self.walkthrough().done, "{name} needs no action");
+        // Training takes time, so Reset comes before the step is completed, unless it would end the
+        // run of an earlier step.
+        let has_earlier_run =
+            self.app().study.training.is_some() && !self.walkthrough().step().race;
+        if !has_earlier_run {
+            act(self);
+            self.give_up();
+        }
+        self.complete(&act);
+        check(self);
+        self.assert_fits_projector();
+        if has_earlier_run {
+            self.give_up();
+        }
+        self.press("Next");
+        self.press("Back");
+        assert_eq!(self.step_name(), name);
+        self.wait_for_step();
+        if !self.walkthrough().done {
+            self.complete(&act);
+        }
+        self.press("Next");
+    }
+
+    /// Ends any run or sweep, and sets the step up again.
+    fn give_up(&mut self) {
+        let ctx = self.0.ctx.clone();
+        let app = self.0.state_mut();
+        app.study.stop_sweep();
+        let commands = [Command::Reset, Command::RestartStep];
+        app.controls.asked.extend(commands);
+        app.perform_queued(&ctx);
+        self.0.run_steps(3);
+        self.wait_for_step();
+    }
+
+    /// Acts, and waits until the step is done with every number filled in. Any run is then paused.
+    fn complete(&mut self, act: impl Fn(&mut Self)) {
+        let name = self.step_name();
         act(self);
-        let is_done = |window: &Self| {
-            window.app().walkthrough.as_ref().unwrap().done
-                && !window.app().readings().filled_in(&see).contains('…')
-        };
         loop {
-            self.wait_until(&see, is_done);
+            self.wait_until(&name, Self::has_closing_words);
             if self.app().study.playback() == Some(Playback::Playing) {
                 self.press("Pause");
             }
             self.wait_for_picture();
             // An error need not fall at every step, so the run may have paused just above its bound.
-            if self.app().walkthrough.as_ref().unwrap().done {
+            if self.walkthrough().done {
                 break;
             }
             self.press("Resume");
         }
-        self.wait_until(&see, |window| {
-            is_done(window) && !window.app().study.is_measuring()
+        self.wait_until(&name, |window| {
+            window.has_closing_words() && !window.app().study.is_measuring()
         });
-        assert!(self.shows("✓") || self.shows("is right"));
-        check(self);
-        self.press(if last { "Done" } else { "Next" });
-        assert_eq!(
-            self.app().walkthrough.as_ref().unwrap().ending.is_some(),
-            last
-        );
+        assert!(self.shows("✓"), "{name}");
+    }
+
+    fn has_closing_words(&self) -> bool {
+        let walkthrough = self.walkthrough();
+        let words = self.app().readings().filled_in(&walkthrough.step().see);
+        walkthrough.done && !words.contains('…')
+    }
+
+    /// Answers a question after a Reset, and checks that the answer is right and outlasts Back.
+    fn reply_with(&mut self, answer: &str) {
+        self.give_up();
+        if self.walkthrough().step().number_answer().is_some() {
+            self.enter("Your answer", answer);
+        } else {
+            self.press(answer);
+            self.press("Answer");
+        }
+        self.wait_until(answer, Self::has_closing_words);
+        self.assert_fits_projector();
+        self.key(Modifiers::NONE, Key::Escape);
+        let is_last = self.walkthrough().is_at_last_step();
+        self.press(if is_last { "Done" } else { "Next" });
+        self.press("Back");
+        assert!(self.walkthrough().done && self.shows("is right"));
+    }
+
+    /// Answers the lesson's last question, and checks that the next lesson is offered.
+    fn finish_with(&mut self, answer: &str) {
+        self.reply_with(answer);
+        self.press("Done");
+        assert!(self.shows("This is the end of"));
+        if let Some(next) = self.walkthrough().lesson.following() {
+            let next = next.unwrap();
+            self.press(&format!("Next lesson: {}", next.title));
+            assert_eq!(self.walkthrough().lesson.name, next.name);
+        }
+    }
+
+    fn change_size(&mut self, size: Vec2) {
+        self.0.set_size(size);
+        self.0.run_steps(6);
+    }
+
+    fn assert_fits_projector(&mut self) {
+        self.change_size(PROJECTOR);
+        self.assert_step_in_view();
+        self.change_size(DESKTOP);
+    }
+
+    /// Checks that a projector has the step's whole text in view, with Next and any plot.
+    fn assert_step_in_view(&self) {
+        let name = self.step_name();
+        let screen = Rect::from_min_size(Pos2::ZERO, PROJECTOR);
+        let next = self.control("Next").or(self.control("Done")).unwrap();
+        assert!(screen.contains_rect(next.rect()), "{name}");
+        // A text has such a name only while it is cut off.
+        for part in ["The lesson's text", "The lesson's task"] {
+            assert!(!self.shows(part), "{name}: {part} is cut off");
+        }
+        for plot in self.0.query_all_by_label_contains("Plot: ") {
+            let frame = plot.rect();
+            assert!(
+                screen.contains_rect(frame),
+                "{name}: the plot is at {frame}"
+            );
+        }
     }
 
     fn zoom_in(&mut self, times: usize) {
         (0..times).for_each(|_| self.press("Zoom in tenfold"));
     }
 
-    fn picture(&self) -> &Picture {
-        &self.app().study.shown().unwrap().picture
+    fn slide(&mut self, label: &str, value: f64) {
+        self.wait_until(label, |window| {
+            let slider = window.0.query_by_role_and_label(Role::Slider, label);
+            slider.is_some_and(|slider| !slider.accesskit_node().is_disabled())
+        });
+        self.0
+            .get_by_role_and_label(Role::Slider, label)
+            .set_value_accesskit(value);
+        self.0.run_steps(3);
     }
+
+    /// Follows the hint of a step that speaks of an earlier step's run.
+    fn train_if_there_is_no_run(&mut self) {
+        if self.app().study.training.is_none() {
+            self.press("Train");
+        }
+    }
+
+    /// Returns the first step at which the present run had five digits right.
+    fn steps_to_five_digits(&self) -> usize {
+        let mut records = self.present_run().samples().iter();
+        records
+            .find(|record| record.error < 1e-5)
+            .unwrap()
+            .iteration
+    }
+}
+
+/// Returns the place at which a picture's field is largest in size.
+fn place_of_peak(picture: &Picture) -> Point {
+    let nodes = picture.mesh.nodes.iter().zip(&picture.values);
+    let peak = nodes
+        .filter(|(_, value)| value.is_finite())
+        .max_by(|(_, a), (_, b)| a.abs().total_cmp(&b.abs()));
+    *peak.unwrap().0
+}
+
+/// Adds up the size of a picture's field along an arc round the L's corner, at a distance of 0.5.
+fn size_far_from_corner(picture: &Picture) -> f64 {
+    let arc = (1..30).map(|k| Point::from_polar(0.5, 0.05 * PI * f64::from(k)));
+    arc.map(|at| picture.value_at(at).unwrap().abs()).sum()
+}
+
+/// Returns the picture's value at the distance `r` from the L's corner, on its bisector.
+fn on_bisector(window: &Window, r: f64) -> f64 {
+    let offset = r / 2_f64.sqrt();
+    window.value_at([-offset, offset]).unwrap()
+}
+
+#[test]
+fn the_tour() {
+    let mut window = Window::lesson("tour");
+    window.walk(
+        |window| window.press("|∇u|"),
+        |window| assert!(place_of_peak(window.picture()).norm() < 0.01),
+    );
+    window.walk(
+        |window| window.zoom_in(3),
+        |window| {
+            let growth = 1000_f64.powf(-window.get(Q::Slope));
+            assert!((growth - 10.0).abs() < 0.1, "{growth}");
+        },
+    );
+    let mut plain_layers = Vec::new();
+    window.walk(
+        |window| window.press("Train"),
+        |window| {
+            let plan = window.present_run().case.plan();
+            assert!(!plan.method.is_enriched());
+            plain_layers = plan.layers;
+        },
+    );
+    window.walk(
+        |window| {
+            window.train_if_there_is_no_run();
+            window.press("Error");
+        },
+        |window| assert!(place_of_peak(window.picture()).norm() < 0.05),
+    );
+    window.walk(
+        |window| window.press("Train"),
+        |window| {
+            assert_eq!(window.present_run().case.plan().layers, plain_layers);
+            assert!(window.get(Q::PreviousError) > 1000.0 * window.get(Q::Error));
+        },
+    );
+    window.walk(
+        |window| {
+            window.train_if_there_is_no_run();
+            window.press("Singular");
+        },
+        |window| {
+            window.assert_near(Q::NetworkGamma, L_SHAPE_GAMMA, 1e-5);
+            let shape = 0.5_f64.powf(2.0 / 3.0);
+            assert!((on_bisector(window, 0.5) / shape - L_SHAPE_GAMMA).abs() < 1e-3);
+        },
+    );
+    window.finish_with("It was given the corners' shapes");
 }
 
 #[test]
 fn opening_an_angle() {
-    let mut window = Window::lesson(1);
+    let mut window = Window::lesson("angle");
     assert!(!window.picture().scale.clipped);
     window.walk(
-        |window| window.drag([0.7, -0.7], [0., 0.]),
+        |window| window.drag([0.7, -0.7], [0.1, -0.1]),
         |window| {
-            window.assert_near(Q::Lambda, 2.0 / 3.0, 1e-12);
-            assert!(window.picture().scale.clipped && window.shows("= 0.6667"));
+            window.assert_near(Q::Lambda, 180.0 / window.get(Q::Angle), 1e-12);
+            assert!(window.picture().scale.clipped);
         },
     );
     let turn = window.app().viewer.canvas.pose.turn;
-    let phase = |window: &mut Window| {
-        window.press("3D");
-        window.drag([0., 0.], [0.5, 0.]);
-    };
-    window.walk(phase, |window| {
-        assert!(window.app().viewer.canvas.pose.turn > turn + 0.3);
-        assert!(
-            window.value_at([0.995, 0.995]).unwrap() < 0.05
-                && window.value_at([-1e-3, 1e-3]).unwrap() > 2.0
-        );
-    });
+    window.walk(
+        |window| {
+            window.press("3D");
+            window.drag([0., 0.], [0.5, 0.]);
+        },
+        |window| {
+            assert!(window.app().viewer.canvas.pose.turn > turn + 0.3);
+            assert!(window.picture().scale.clipped && on_bisector(window, 1e-3) > 2.0);
+            for [x, y] in &L_SHAPE[1..] {
+                let near_corner = [0.995 * x - 0.002, 0.995 * y + 0.002];
+                assert!(window.value_at(near_corner).unwrap() < 0.05);
+            }
+        },
+    );
     window.walk(
         |window| window.zoom_in(3),
-        |window| window.assert_near(Q::Slope, -1.0 / 3.0, 1e-3),
+        |window| {
+            window.assert_near(Q::Slope, -1.0 / 3.0, 1e-3);
+            // The next step quotes this γ.
+            window.assert_near(Q::Gamma, 0.40, 0.005);
+            // This step and the next call the plots by their places.
+            let plots = window.app().viewer.plots.iter();
+            let titles: Vec<_> = plots.map(|plot| plot.title.as_str()).collect();
+            let wanted = [
+                "$|∇u|$ against $r$",
+                "$|u − u_{0}|$ against $r$",
+                "$u − u_{0}$ against $θ$",
+                "$λ$ against $ω$",
+            ];
+            assert_eq!(titles, wanted);
+        },
     );
     window.walk(
         |window| window.drag([0., 0.], [-0.5, 0.5]),
-        |window| {
-            window.assert_near(Q::Lambda, 180.0 / window.get(Q::Angle), 1e-12);
-            let spot = [-0.5 - 1e-2, 0.5 + 1e-2];
-            assert!(
-                window.value_at(spot).unwrap()
-                    < 2.0 / 3.0 * L_SHAPE_GAMMA * 0.0142_f64.powf(-1.0 / 3.0)
-            );
-        },
+        |window| window.assert_near(Q::Lambda, 180.0 / window.get(Q::Angle), 1e-12),
     );
+    window.finish_with("A shallow notch of 200°");
 }
 
 #[test]
 fn why_finite_elements_slow_down() {
-    let mut window = Window::lesson(2);
-    let far_error = |window: &Window| {
-        let around =
-            (1..30).map(|k| Point::from_polar(0.5, 0.05 * std::f64::consts::PI * f64::from(k)));
-        around
-            .map(|at| window.value_at([at.re, at.im]).unwrap().abs())
-            .sum::<f64>()
-    };
-    let slide = |window: &mut Window| {
-        window.wait_until("the meshes", |window| {
-            window.app().study.convergences().is_some()
-        });
-        window
-            .0
-            .get_by_role_and_label(Role::Slider, "Mesh in view")
-            .set_value_accesskit(5.0);
-    };
-    window.walk(slide, |window| {
-        window.assert_near(Q::H1Rate, 2.0 / 3.0, 0.05);
-        assert!(
-            window.picture().has_wires
-                && window.plot("Error of").keys[0]
-                    .name
-                    .ends_with("theory 0.67")
-        );
-    });
+    let mut window = Window::lesson("finite-elements");
     window.walk(
-        |window| window.enter("Your answer", "4/3"),
-        |window| window.assert_near(Q::L2Rate, 4.0 / 3.0, 0.05),
+        |window| window.slide("Mesh in view", 5.0),
+        |window| {
+            window.assert_near(Q::H1Rate, 1.0, 0.05);
+            window.assert_near(Q::L2Rate, 2.0, 0.05);
+            // No legend gives the next step's answer away.
+            let plots = window.app().viewer.plots.iter();
+            let mut keys = plots.flat_map(|plot| &plot.keys);
+            assert!(window.picture().has_wires && !keys.any(|key| key.name.contains("1.3")));
+        },
     );
-    window.0.run_steps(3);
-    let polluted = far_error(&window);
-    for kind in ["Graded", "Enriched"] {
+    assert!(window.app().viewer.plots.is_empty());
+    window.reply_with("4/3");
+    window.wait_until("the meshes", |window| {
+        window.app().study.convergences().is_some() && window.picture().has_wires
+    });
+    window.assert_near(Q::H1Rate, 2.0 / 3.0, 0.05);
+    window.assert_near(Q::L2Rate, 4.0 / 3.0, 0.05);
+    let polluted = size_far_from_corner(window.picture());
+    window.press("Next");
+    for (kind, added_unknowns) in [("Graded", 0), ("Enriched", 1)] {
         window.walk(
             |window| window.press(kind),
             |window| {
                 window.assert_near(Q::H1Rate, 1.0, 0.05);
-                assert!(
-                    far_error(window) < 0.5 * polluted,
-                    "{kind}: {} {polluted}",
-                    far_error(window)
+                window.assert_near(Q::L2Rate, 2.0, 0.1);
+                assert!(size_far_from_corner(window.picture()) < 0.5 * polluted);
+                let study = &window.app().study;
+                let convergences = study.convergences().unwrap();
+                assert_eq!(
+                    convergences[study.look.elements as usize].levels[4].unknowns,
+                    convergences[0].levels[4].unknowns + added_unknowns
                 );
             },
         );
     }
     window.walk(
-        |window| window.press("Train"),
+        |window| window.press("Race"),
         |window| {
-            assert_eq!(
-                window.plot("Error of").series.last().unwrap().name,
-                "1. SEPINN"
-            );
+            assert_eq!(window.app().study.rivals[0].name, "Series only");
+            assert!(!window.picture().has_wires);
+            window.assert_near(Q::TrainedGamma, 1.0, 1e-6);
         },
     );
-    window.press("Hand in my answers…");
-    assert!(window.shows("Hand in your answers"));
+    window.finish_with("Nothing: no network was needed");
 }
 
 #[test]
 fn motzs_problem() {
-    let mut window = Window::lesson(3);
+    let mut window = Window::lesson("motz");
     assert!((window.value_at([-0.5, 0.5]).unwrap() - 500.0).abs() < 1e-6);
-    let phase = |window: &mut Window| {
-        window.click([-0.5, 0.]);
-        window.press("Dirichlet");
-    };
-    window.walk(phase, |window| {
-        window.assert_near(Q::Gamma, 401.162_453_745, 1e-5);
-    });
-    let phase = |window: &mut Window| {
-        window.press("Show ▾");
-        window.press("Flux lines");
-        window.key(Modifiers::NONE, Key::Escape);
-    };
-    window.walk(phase, |window| {
-        let starts = |within: std::ops::Range<f64>| {
-            let ends = window
-                .picture()
-                .flux_lines
-                .iter()
-                .flat_map(|line| [line[0], line[line.len() - 1]]);
-            ends.filter(|end| end.im < 1e-3 && within.contains(&end.re))
-                .count()
-        };
-        assert!(starts(-0.2..0.0) > 3 * starts(-1.0..-0.8));
-    });
+    window.walk(
+        |window| {
+            window.click([-0.5, 0.]);
+            window.press("Dirichlet");
+        },
+        |window| {
+            window.assert_near(Q::Gamma, 401.162_453_745, 1e-5);
+            window.assert_near(Q::Lambda, 0.5, 1e-12);
+            // The last question says this of the right angle at vertex 2.
+            let corners = &window.app().study.domain.as_ref().unwrap().corners;
+            assert!(corners[1].is_mixed() && (corners[1].leading_exponent() - 1.0).abs() < 1e-12);
+        },
+    );
+    window.walk(
+        |window| {
+            window.press("Show ▾");
+            window.press("Flux lines");
+            window.key(Modifiers::NONE, Key::Escape);
+        },
+        |window| {
+            let picture = window.picture();
+            assert!(flux_lines_into(picture, -0.2..0.0) > 3 * flux_lines_into(picture, -1.0..-0.8));
+        },
+    );
     window.walk(
         |window| window.zoom_in(3),
-        |window| window.assert_near(Q::Slope, -0.5, 1e-3),
+        |window| {
+            window.assert_near(Q::Slope, -0.5, 1e-3);
+            let arc = &window.app().viewer.plots[2].series[0].points;
+            for [degrees, u] in arc {
+                let quarter_wave = (degrees / 2.0).to_radians().cos();
+                assert!((u / arc[0][1] - quarter_wave).abs() < 0.01);
+            }
+        },
     );
     window.walk(
         |window| window.press("Train"),
         |window| window.assert_near(Q::NetworkGamma, 401.162, 0.2),
     );
+    window.finish_with("Past 90°");
+}
+
+/// Counts the flux lines that end on a stretch of the x-axis.
+fn flux_lines_into(picture: &Picture, stretch: std::ops::Range<f64>) -> usize {
+    let lines = picture.flux_lines.iter();
+    let ends = lines.flat_map(|line| [line[0], line[line.len() - 1]]);
+    ends.filter(|end| end.im < 1e-3 && stretch.contains(&end.re))
+        .count()
 }
 
 #[test]
 fn why_a_plain_pinn_fails() {
-    let mut window = Window::lesson(4);
+    let mut window = Window::lesson("plain-pinn");
     window.walk(
         |window| window.press("Race"),
-        |window| assert!(window.get(Q::RivalError) > 100.0 * window.get(Q::Error)),
+        |window| {
+            assert!(window.get(Q::RivalError) > 100.0 * window.get(Q::Error));
+            // The sweep's step says so.
+            assert!(window.steps_to_five_digits() < 60);
+        },
     );
     window.walk(
         |window| window.press("Error"),
         |window| {
             let own = window.picture();
-            let rival = window.picture().beside.as_ref().unwrap();
-            assert!(
-                own.scale == rival.scale
-                    && own.shades.iter().all(|shade| (shade - 0.5).abs() < 0.01)
-            );
-            let near = rival
-                .mesh
-                .nodes
-                .iter()
-                .zip(&rival.shades)
-                .filter(|(node, _)| node.norm() < 0.3);
-            assert!(
-                near.map(|(_, shade)| (shade - 0.5).abs())
-                    .fold(0.0, f32::max)
-                    > 0.4
-            );
+            let rival = own.beside.as_ref().unwrap();
+            assert!(own.scale == rival.scale);
+            assert!(own.shades.iter().all(|shade| (shade - 0.5).abs() < 0.01));
+            assert!(place_of_peak(rival).norm() < 0.05);
+            assert!(size_far_from_corner(rival) > 50.0 * size_far_from_corner(own));
         },
     );
-    let choose = |window: &mut Window| {
-        window.press("Which error");
-        window.press("Max");
-    };
-    window.walk(choose, |window| {
-        let &(ref record, errors) = window.app().study.rivals[0].errors.last().unwrap();
-        assert!(
-            errors[Norm::Max] > 3.0 * record.error && errors[Norm::H1] > record.error,
-            "{errors:?}"
-        );
-    });
+    window.walk(
+        |window| {
+            window.press("Which error");
+            window.press("Max");
+        },
+        |window| assert!(window.get(Q::RivalErrorMax) > 3.0 * window.get(Q::RivalError)),
+    );
     window.walk(
         |window| window.zoom_in(5),
         |window| {
@@ -267,185 +503,345 @@ fn why_a_plain_pinn_fails() {
     );
     window.walk(
         |window| window.press("Start the sweep"),
-        |window| assert!(window.get(Q::SweepBest) > 50.0 * window.get(Q::PreviousError)),
+        |window| {
+            let sweep = window.app().study.present_sweep().unwrap();
+            assert_eq!(sweep.plan.budget.iterations, Some(60));
+            let gain = sweep.samples[0].error / sweep.samples[3].error;
+            assert!((1.0..10.0).contains(&gain), "{gain}");
+            assert!(window.get(Q::SweepBest) > 1e-3);
+        },
     );
+    window.finish_with("A singular function");
 }
 
 #[test]
 fn a_step_can_be_done_after_skipping_ahead_and_going_back() {
-    let mut window = Window::lesson(4);
+    let mut window = Window::lesson("plain-pinn");
     for label in ["Next", "Next", "Next", "Next", "Back"] {
         window.press(label);
     }
     assert_eq!(window.case().plan().method.name(), "sepinn");
-    window.wait_for_iteration(20);
-    window.walk(
-        |window| window.zoom_in(5),
-        |window| window.assert_near(Q::RivalSlope, 0.0, 0.02),
-    );
+    window.complete(|window| window.zoom_in(5));
+    window.assert_near(Q::RivalSlope, 0.0, 0.02);
+}
+
+/// Returns whether the plotted gradient is far smaller close to the corner than further out.
+fn gradient_falls_to_zero(window: &Window) -> bool {
+    let points = window.plot("$|∇").series[0].points.iter();
+    let mut known = points.map(|point| point[1]).filter(|size| size.is_finite());
+    known.next().unwrap() < 0.05 * known.fold(0.0, f64::max)
 }
 
 #[test]
 fn what_gamma_measures() {
-    let mut window = Window::lesson(5);
+    let mut window = Window::lesson("gamma");
     window.walk(
         |window| window.enter("Source", "2"),
-        |window| window.assert_near(Q::Gamma, 2.0 * L_SHAPE_GAMMA, 1e-7),
-    );
-    let falls_to_zero = |window: &Window| {
-        let known = || {
-            window.plot("$|∇").series[0]
-                .points
-                .iter()
-                .map(|point| point[1])
-                .filter(|slope| slope.is_finite())
-        };
-        known().next().unwrap() < 0.05 * known().fold(0.0, f64::max)
-    };
-    window.walk(
-        |window| window.press("Regular"),
         |window| {
-            assert!(window.value_at([-0.01, 0.01]).unwrap().abs() < 1e-3 && falls_to_zero(window));
+            window.assert_near(Q::Gamma, 2.0 * L_SHAPE_GAMMA, 1e-7);
+            window.assert_near(Q::Lambda, 2.0 / 3.0, 1e-12);
+            let shape = 0.5_f64.powf(2.0 / 3.0);
+            assert!((on_bisector(window, 0.5) / shape - 2.0 * L_SHAPE_GAMMA).abs() < 1e-3);
         },
     );
-    let slip = |window: &mut Window| {
-        window
-            .0
-            .get_by_role_and_label(Role::Slider, "Slip of the last γ")
-            .set_value_accesskit(5.0);
-    };
-    window.walk(slip, |window| {
-        window.assert_near(Q::Slope, -1.0 / 3.0, 0.02);
-    });
+    window.walk(
+        |window| window.press("Regular"),
+        |window| assert!(on_bisector(window, 0.014).abs() < 1e-3 && gradient_falls_to_zero(window)),
+    );
+    window.walk(
+        |window| window.slide("Slip of the last γ", 5.0),
+        |window| window.assert_near(Q::Slope, -1.0 / 3.0, 0.02),
+    );
     window.walk(
         |window| window.enter("Source", "x + y"),
         |window| {
-            assert!(
-                window.value_at([-1e-3, 1e-3]).unwrap() < window.value_at([-0.1, 0.1]).unwrap()
-                    && falls_to_zero(window)
-            );
+            assert!(on_bisector(window, 1e-3) < on_bisector(window, 0.14));
+            assert!(gradient_falls_to_zero(window));
             window.assert_near(Q::Slope, 1.0 / 3.0, 0.01);
             assert_eq!(window.plot("$|∇").series[1].name, "Slope $λ − 1$ = 0.333");
         },
     );
     window.walk(
         |window| window.press("Train"),
-        |window| window.assert_near(Q::NetworkGamma, L_SHAPE_GAMMA, 1e-4),
+        |window| {
+            window.assert_near(Q::NetworkGamma, L_SHAPE_GAMMA, 1e-4);
+            window.assert_near(Q::TrainedGamma, L_SHAPE_GAMMA, 1e-3);
+            let mut records = window.present_run().samples().iter();
+            let early = records.find(|record| record.iteration >= 200).unwrap();
+            assert!(early.trained[0] < early.gammas[0] - 0.05, "{early:?}");
+            assert!(!window.plot("Intensity $γ$").series.is_empty());
+        },
     );
+    window.finish_with("Only the strength γ");
 }
 
 #[test]
 fn what_the_cut_off_costs() {
-    let mut window = Window::lesson(6);
+    let mut window = Window::lesson("cut-off");
+    let layers = window.case().plan().layers;
     window.walk(
         |window| window.press("Train"),
-        |window| assert!(window.get(Q::Steps) < 200.0),
+        |window| {
+            window.assert_near(Q::TrainedGamma, L_SHAPE_GAMMA, 1e-3);
+            assert!(window.steps_to_five_digits() < 60);
+        },
     );
     window.walk(
         |window| window.press("Train"),
         |window| {
-            assert!(
-                window.get(Q::Error) > 10.0 * window.get(Q::PreviousError)
-                    && window.get(Q::Error) < 1e-2
-            );
+            assert_eq!(window.case().plan().layers, layers);
+            assert!(window.get(Q::Error) > 100.0 * window.get(Q::PreviousError));
             window.assert_near(Q::TrainedGamma, 0.0, 0.02);
-            for (curve, quantity) in window
-                .plot("Intensity")
-                .series
-                .iter()
-                .zip([Q::NetworkGamma, Q::TrainedGamma])
-            {
-                window.assert_near(quantity, curve.points.last().unwrap()[1], 0.05);
-            }
+            window.assert_near(Q::NetworkGamma, L_SHAPE_GAMMA, 0.01);
         },
     );
     window.walk(
         |window| window.press("Regular"),
         |window| {
-            assert_eq!(window.case().plan().layers, [16, 16]);
-            let at = |r: f64| {
-                window
-                    .value_at([-r / 2f64.sqrt(), r / 2f64.sqrt()])
-                    .unwrap()
-            };
-            assert!(
-                window.picture().field == Field::Regular
-                    && at(0.5) - at(0.25) > 4.0 * (at(0.25) - at(0.01)).abs()
-            );
+            let [inner, middle, outer] = [0.01, 0.25, 0.5].map(|r| on_bisector(window, r));
+            assert!(outer - middle > 4.0 * (middle - inner).abs());
         },
     );
     window.walk(
         |window| window.press("Start the sweep"),
-        |window| assert!(window.get(Q::SweepBest) > 1e-4),
+        |window| assert!(window.get(Q::SweepBest) > 1e-3),
     );
+    window.finish_with("It left a cliff for the network");
 }
 
 #[test]
 fn drums_and_edges() {
-    let mut window = Window::lesson(7);
+    let mut window = Window::lesson("drums-and-edges");
     window.assert_near(Q::Eigenvalue, 9.639_723_844, 1e-6);
-    let phase = |window: &mut Window| {
-        window.wait_until("the gallery", |window| window.shows("Mode 3"));
-        window.0.get_by_label_contains("Mode 3").click();
-    };
-    window.walk(phase, |window| {
-        window.assert_near(Q::Eigenvalue, 2.0 * PI * PI, 2e-6);
-    });
+    window.walk(
+        |window| {
+            window.wait_until("the gallery", |window| window.shows("Mode 3, "));
+            window.0.get_by_label_contains("Mode 3, ").click();
+            window.0.run_steps(3);
+        },
+        |window| {
+            window.assert_near(Q::Eigenvalue, 2.0 * PI * PI, 2e-6);
+            assert!(on_bisector(window, 1e-3) < 0.01 * on_bisector(window, 0.35));
+        },
+    );
     window.walk(
         |window| window.press("Train"),
-        |window| assert!((window.now().unwrap().eigenvalues[1] - 15.197_252).abs() < 2e-3),
+        |window| {
+            let eigenvalues = &window.now().unwrap().eigenvalues;
+            assert!(eigenvalues.len() == 4 && (eigenvalues[1] - 15.197_252).abs() < 2e-3);
+            assert!(!window.plot("Eigenvalues $μ$").series.is_empty());
+        },
     );
-    let slide = |window: &mut Window| {
-        window
-            .0
-            .get_by_role_and_label(Role::Slider, "Height z")
-            .set_value_accesskit(0.32);
-    };
-    window.walk(slide, |window| {
-        let solution = &window.app().study.solved().unwrap().answer.solution;
-        let gamma = |z: f64| solution.gamma(0, View { mode: 0, z }).value;
-        assert!(gamma(0.32) > gamma(0.25) && gamma(0.32) > gamma(0.4));
-        assert_eq!(
-            solution.intensities[0]
-                .gammas
-                .iter()
-                .filter(|gamma| gamma.value.abs() > 1e-4)
-                .count(),
-            2
-        );
-    });
+    window.walk(
+        |window| window.slide("Height z", 0.32),
+        |window| {
+            let solution = &window.app().study.solved().unwrap().answer.solution;
+            let [below, here, above] =
+                [0.25, 0.32, 0.4].map(|z| solution.gamma(0, View { mode: 0, z }).value);
+            assert!(here > below && here > above);
+            let coefficients = solution.intensities[0].gammas.iter();
+            let large = coefficients.filter(|gamma| gamma.value.abs() > 1e-4);
+            assert_eq!(large.count(), 2);
+            window.assert_near(Q::Lambda, 2.0 / 3.0, 1e-12);
+        },
+    );
     window.walk(
         |window| window.press("Train"),
         |window| window.assert_near(Q::NetworkGamma, window.get(Q::Gamma), 0.02),
     );
+    window.finish_with("Only the strength γ");
+}
+
+/// Returns the present run's loss as a function of its first γ.
+fn loss_profile(window: &Window) -> LossProfile {
+    let snapshot = window.present_run().snapshot.as_ref().unwrap();
+    snapshot.loss_profiles[0].unwrap()
 }
 
 #[test]
 fn who_does_the_work() {
-    let mut window = Window::lesson(8);
-    let phase = |window: &mut Window| {
-        window.press("Train");
-        window.wait_for_iteration(1);
-        window.hold_gamma(-0.3);
-    };
-    window.walk(phase, |window| {
-        window.assert_near(Q::TrainedGamma, -0.3, 1e-6);
-    });
-    let phase = |window: &mut Window| {
-        window.press("Let go");
-        window.press("Resume");
-    };
-    window.walk(phase, |window| {
-        window.assert_near(Q::TrainedGamma, L_SHAPE_GAMMA, 1e-3);
-    });
+    const HELD: f64 = -0.3;
+    let mut window = Window::lesson("who-does-the-work");
+    window.walk(
+        |window| {
+            window.0.state_mut().study.set_pace(1.0);
+            window.press("Train");
+            window.wait_for_iteration(1);
+            window.hold_gamma(HELD);
+            window.0.state_mut().study.set_pace(UNWATCHED);
+            let since = window.now().unwrap().iteration;
+            window.wait_for_iteration(since + 400);
+        },
+        |window| {
+            window.assert_near(Q::TrainedGamma, HELD, 1e-6);
+            assert_eq!(window.now().unwrap().phase, Phase::Adam);
+            let lowest = loss_profile(window).best_gamma();
+            assert!((lowest - HELD).abs() < 0.05, "{lowest}");
+            // The network has made up for over two thirds of what is missing.
+            window.assert_near(Q::NetworkGamma, L_SHAPE_GAMMA, (L_SHAPE_GAMMA - HELD) / 3.0);
+        },
+    );
+    window.walk(
+        |window| {
+            if window.app().study.training.is_some() {
+                window.press("Let go");
+                window.press("Resume");
+            } else {
+                window.press("Train");
+            }
+        },
+        |window| window.assert_near(Q::TrainedGamma, L_SHAPE_GAMMA, 1e-3),
+    );
     window.walk(
         |window| window.press("Race"),
         |window| assert_eq!(window.app().study.rivals[0].name, "Series only"),
     );
     window.walk(
         |window| window.press("Race"),
-        |window| assert!(window.get(Q::RivalError) > 10.0 * window.get(Q::Error)),
+        |window| {
+            assert!(window.get(Q::RivalError) > 4.0 * window.get(Q::Error));
+            let solution = &window.app().study.present_moment().unwrap().1;
+            let model = solution.model(0).unwrap();
+            assert_eq!(model.ansatz.inputs(&solution.problem), 2);
+        },
     );
+    window.finish_with("Where the source is sharp");
+}
+
+/// Returns the middle of the arc that rounds the L's corner with this radius.
+fn middle_of_arc(radius: f64) -> [f64; 2] {
+    let offset = radius * (1.0 - 0.5_f64.sqrt());
+    [offset, -offset]
+}
+
+#[test]
+fn rounding_a_corner() {
+    let mut window = Window::lesson("round-the-corner");
+    window.walk(
+        |window| {
+            window.click([0., 0.]);
+            window.press("Round");
+        },
+        |window| assert!(window.get(Q::Peak) < 2.0),
+    );
+    window.wait_for_picture();
+    let radius = window.get(Q::Radius);
+    let peak = window.get(Q::Peak);
+    let far = [-0.9, 0.5];
+    let far_before = window.value_at(far).unwrap();
+    window.walk(
+        |window| window.drag(middle_of_arc(radius), middle_of_arc(0.04)),
+        |window| {
+            assert!(window.get(Q::Peak) > 1.2 * peak);
+            assert!((window.value_at(far).unwrap() / far_before - 1.0).abs() < 0.05);
+        },
+    );
+    window.walk(
+        |window| window.press("Start the sweep"),
+        |window| window.assert_near(Q::SweepSlope, -1.0 / 3.0, 0.01),
+    );
+    window.finish_with("10");
+}
+
+/// Returns the exponent at a corner of a square that conducts `ratio` times as well as its plate.
+fn exponent_of_square(ratio: f64) -> f64 {
+    ((ratio - 1.0) / (2.0 * ratio + 2.0)).acos() * 2.0 / PI
+}
+
+#[test]
+fn a_singularity_with_no_boundary() {
+    let mut window = Window::lesson("no-boundary");
+    window.walk(
+        |window| window.press("|∇u|"),
+        |window| {
+            window.assert_near(Q::Lambda, exponent_of_square(10.0), 1e-12);
+            window.assert_near(Q::SingularCorners, 4.0, 0.0);
+            assert!(window.app().viewer.plots[3].title.contains("ratio"));
+        },
+    );
+    window.walk(
+        |window| {
+            window.click([0., 0.]);
+            window.enter("Conductivity of the region", "1000");
+        },
+        |window| window.assert_near(Q::Lambda, exponent_of_square(1000.0), 1e-12),
+    );
+    window.walk(
+        |window| window.zoom_in(3),
+        |window| {
+            window.assert_near(Q::Slope, -0.9, 1e-3);
+            assert!((1000_f64.powf(-window.get(Q::Lambda)) - 0.5).abs() < 0.01);
+        },
+    );
+    window.walk(
+        |window| window.press("Train"),
+        |window| {
+            window.assert_near(Q::NetworkGamma, -(PI / 40.0).sin(), 1e-4);
+            let solution = &window.app().study.present_moment().unwrap().1;
+            assert!(solution.is_on_patches());
+        },
+    );
+    // The question's hint asks for this experiment.
+    window.wait_for_picture();
+    window.click([0., 0.]);
+    window.enter("Conductivity of the region", "0.1");
+    window.assert_near(Q::Lambda, exponent_of_square(10.0), 1e-12);
+    window.finish_with("λ would be the same as for 10");
+}
+
+#[test]
+fn each_lesson_ends_in_a_question_and_each_step_names_its_controls() {
+    let lessons = lesson::built_in();
+    assert_eq!(lessons[0].name, Some("tour"));
+    for Lesson { title, steps, .. } in lessons {
+        assert!(steps.last().unwrap().question.is_some(), "{title}");
+        assert!(steps.iter().all(|step| step.offered().is_some()), "{title}");
+    }
+}
+
+/// Returns whether a step has a plot, once any run or sweep that it asks for has begun.
+fn has_plot(step: &LessonStep, tab: Tab) -> bool {
+    !matches!(tab, Tab::Results | Tab::Modes) && !step.hidden().contains(&Hidden::Plots)
+}
+
+#[test]
+fn on_a_projector_every_step_has_its_plot_its_text_and_next_in_view() {
+    let mut window = Window::lesson("tour");
+    window.change_size(PROJECTOR);
+    for lesson in lesson::built_in() {
+        for step in &lesson.steps {
+            window.0.run_steps(4);
+            window.assert_step_in_view();
+            let App { viewer, study, .. } = window.app();
+            // The walks look at the plot of a sweep, which takes time to make.
+            if has_plot(step, viewer.tab) && viewer.tab != Tab::Sweep {
+                if study.training.is_none() && matches!(viewer.tab, Tab::Learning | Tab::Steer) {
+                    window.key(Modifiers::NONE, Key::S);
+                }
+                let name = window.step_name();
+                window.wait_until(&name, |window| window.shows("Plot: "));
+                window.assert_step_in_view();
+            }
+            window.key(Modifiers::NONE, Key::PageDown);
+        }
+        assert!(window.shows(&format!("This is the end of “{}”", lesson.title)));
+        window.key(Modifiers::NONE, Key::PageDown);
+    }
+}
+
+#[test]
+fn an_answer_that_was_kept_before_its_lesson_was_reworded_still_counts() {
+    let kept = "title = 'Why finite elements slow down'\nkey = 1414968240\nstudent = ''\n\
+        is_handed_in = false\n[[replies]]\nstep = 2\n\
+        question = 'Which slope do you expect for it here?'\n\
+        given = '4/3'\nwanted = 1.3333333333333333\nis_right = true";
+    let kept: Answers = toml::from_str(kept).unwrap();
+    let mut window = Window::l_shape();
+    window.0.state_mut().homework.push(kept);
+    window.press("Lessons ▾");
+    window.press("3. Why finite elements slow down");
+    window.press("Next");
+    assert!(window.shows("Your answer 4/3 is right"));
 }
 
 #[test]
@@ -480,53 +876,4 @@ fn a_teachers_own_lesson_opens_and_its_slips_are_named() {
             .unwrap();
         assert!(message.contains(words), "{message}");
     }
-}
-
-#[test]
-fn rounding_a_corner() {
-    let mut window = Window::lesson(9);
-    let round = |window: &mut Window| {
-        window.click([0., 0.]);
-        window.press("Round");
-    };
-    window.walk(round, |window| {
-        assert!(!window.picture().scale.clipped || window.get(Q::Peak) < 2.0);
-    });
-    let radius = window.get(Q::Radius);
-    let peak = window.get(Q::Peak);
-    let middle = |radius: f64| [1.0, -1.0].map(|sign| sign * radius * (1.0 - 0.5_f64.sqrt()));
-    window.walk(
-        |window| window.drag(middle(radius), middle(0.04)),
-        |window| assert!(window.get(Q::Peak) > 1.2 * peak),
-    );
-    window.walk(
-        |window| window.press("Start the sweep"),
-        |window| window.assert_near(Q::SweepSlope, -1.0 / 3.0, 0.01),
-    );
-}
-
-#[test]
-fn a_singularity_with_no_boundary() {
-    let mut window = Window::lesson(10);
-    let exponent = |k: f64| ((k - 1.0) / (2.0 * k + 2.0)).acos() * 2.0 / PI;
-    window.walk(
-        |window| window.press("|∇u|"),
-        |window| window.assert_near(Q::Lambda, exponent(10.0), 1e-12),
-    );
-    let improve = |window: &mut Window| {
-        window.click([0., 0.]);
-        window.enter("Conductivity of the region", "1000");
-    };
-    window.walk(improve, |window| {
-        window.assert_near(Q::Lambda, exponent(1000.0), 1e-12);
-    });
-    window.wait_for_picture();
-    window.walk(
-        |window| window.zoom_in(3),
-        |window| window.assert_near(Q::Slope, -0.9, 1e-3),
-    );
-    window.walk(
-        |window| window.press("Train"),
-        |window| window.assert_near(Q::NetworkGamma, -(PI / 40.0).sin(), 1e-4),
-    );
 }
