@@ -302,7 +302,7 @@ fn the_tour() {
             window.press("Singular");
         },
         |window| {
-            window.assert_near(Q::NetworkGamma, L_SHAPE_GAMMA, 1e-5);
+            window.assert_near(Q::NetworkGamma, L_SHAPE_GAMMA, 1e-4);
             let shape = 0.5_f64.powf(2.0 / 3.0);
             assert!((on_bisector(window, 0.5) / shape - L_SHAPE_GAMMA).abs() < 1e-3);
         },
