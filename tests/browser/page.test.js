@@ -160,7 +160,7 @@ test("a bad link is explained, a title stays text, and a lesson opens at a step"
   assert.equal(await tab.page.title(), `${title} – SEPINN Studio`);
   assert.equal(await tab.page.locator("img").count(), 1);
 
-  await (await tab.go("lesson=motz&step=2")).find("2/4");
+  await (await tab.go("lesson=motz&step=2")).find("2/5");
   const { keys } = await copied(tab);
   assert.deepEqual([keys.lesson, keys.step], ["motz", "2"]);
   await tab.close();

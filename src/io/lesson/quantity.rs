@@ -38,6 +38,8 @@ pub(crate) enum Observable {
     /// This and the next are errors of the present run, while a tab shows them.
     ErrorH1,
     ErrorMax,
+    /// This is the largest error of the run's first rival in a race, while a tab shows it.
+    RivalErrorMax,
     /// The corner is magnified by this power of ten.
     Zoom,
     /// The domain has so many singular corners.

@@ -21,7 +21,7 @@ impl Observable {
         match self {
             Self::Slope | Self::Subtracted => "open the Corner tab",
             Self::NetworkSlope => "press Train, and open the Corner tab",
-            Self::RivalSlope | Self::RivalError => "press Race",
+            Self::RivalSlope | Self::RivalError | Self::RivalErrorMax => "press Race",
             Self::NetworkGamma
             | Self::TrainedGamma
             | Self::Error
@@ -50,9 +50,11 @@ impl Observable {
         match self {
             Self::Error | Self::RivalError | Self::PreviousError => study.written_error(value),
             Self::H1Rate | Self::L2Rate => notation::tick((100.0 * value).round() / 100.0, 0.01),
-            Self::ErrorH1 | Self::ErrorMax | Self::SweepBest | Self::SweepWorst => {
-                notation::scientific(value, 2)
-            }
+            Self::ErrorH1
+            | Self::ErrorMax
+            | Self::RivalErrorMax
+            | Self::SweepBest
+            | Self::SweepWorst => notation::scientific(value, 2),
             Self::Slope | Self::NetworkSlope | Self::RivalSlope | Self::SweepSlope => {
                 notation::tick(value, 0.001)
             }
@@ -213,6 +215,7 @@ impl LiveValues<'_> {
             Q::L2Rate => self.convergence()?.rate(Norm::L2),
             Q::ErrorH1 => self.error(Norm::H1)?,
             Q::ErrorMax => self.error(Norm::Max)?,
+            Q::RivalErrorMax => study.rivals.first()?.errors.last()?.1[Norm::Max],
             Q::Zoom => self.viewer.magnifier.depth.into(),
             Q::Error => latest(run)?.error,
             Q::RivalError => latest(study.rivals.first())?.error,
