@@ -82,7 +82,7 @@ fn headlines(ui: &mut Ui, draft: &Draft, study: &Study) {
                 .on_hover_text(explanation(&result.formula, draft.kind));
             match solved.get(index).map(|found| &found.number) {
                 None => drop(ui.label(RichText::new("…").font(theme::bold(HEADLINE_SIZE)))),
-                Some(Err(why)) => fault(ui, why),
+                Some(Err(why)) => drop(ui.add(Label::new(text::sentence(why)).wrap())),
                 Some(&Ok(number)) => {
                     headline(ui, result, number);
                     if let Some(run) = &study.training {
@@ -144,7 +144,7 @@ fn split_power(text: &str) -> Option<(&str, &str)> {
         return inside.split_once(')');
     }
     let digits = text.strip_prefix(['-', '−']).unwrap_or(text);
-    let rest = digits.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let rest = digits.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.' || c == 'λ');
     (rest.len() < digits.len()).then(|| text.split_at(text.len() - rest.len()))
 }
 
@@ -361,6 +361,7 @@ fn the_powers_of_a_unit_are_raised() {
     for (unit, set) in [
         ("mm/m^(2/3)", "mm/m2/3"),
         ("m^2 s^-1", "m2 s-1"),
+        ("mm/m^λ", "mm/mλ"),
         ("m^(2", "m^(2"),
         ("m^", "m^"),
     ] {

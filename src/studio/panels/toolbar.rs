@@ -241,7 +241,8 @@ impl Toolbar<'_> {
                     "Show the solution that is being trained",
                 ),
             ] {
-                let chosen = self.study.source() == source;
+                // The picture of finite elements is of neither.
+                let chosen = self.study.source() == source && !self.study.look.shows_elements();
 
                 if segment(ui, chosen, label).on_hover_text(meaning).clicked() {
                     self.study.look.source = source;

@@ -85,6 +85,11 @@ impl Look {
         }
     }
 
+    /// Tells whether the picture is to be that of finite elements.
+    pub(in crate::studio) fn shows_elements(&self) -> bool {
+        self.on_mesh && matches!(self.field, Field::Solution | Field::Error)
+    }
+
     pub(in crate::studio) fn hides(&self, part: Hidden) -> bool {
         self.hidden.contains(&part)
     }

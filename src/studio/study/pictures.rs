@@ -125,16 +125,13 @@ impl Study {
     /// uniform mesh's colour scale.
     fn paint_elements(&mut self) -> Option<ElementPicture> {
         let Look {
-            on_mesh,
             elements,
             level,
             field,
             ..
         } = self.look;
         let last = self.pictures.of_elements.take();
-        let convergences = self
-            .convergences()
-            .filter(|_| on_mesh && matches!(field, Field::Solution | Field::Error))?;
+        let convergences = self.convergences().filter(|_| self.look.shows_elements())?;
         let level = level.min(convergences[0].levels.len() - 1);
         if let Some(last) = last
             && (last.elements, last.level, last.field) == (elements, level, field)

@@ -57,6 +57,11 @@ impl LessonBar<'_> {
         for (choice, place) in choices.iter().zip(1..) {
             let words = self.readings.filled_in(choice);
             let label = text::typeset(&words, TEXT_SIZE, Palette::of(ui).ink);
+            // The usual fill would vanish on the tint of the bar.
+            let weak = Palette::of(ui).weak;
+            let paper = Palette::of(ui).paper;
+            ui.visuals_mut().widgets.inactive.bg_fill = paper;
+            ui.visuals_mut().widgets.inactive.bg_stroke.color = weak;
             let button = ui.add(RadioButton::new(*chosen == Some(place), label));
             if button.gained_focus() {
                 button.scroll_to_me(None);
