@@ -152,7 +152,8 @@ fn hand_ins_of_format_2_are_marked_also_after_a_spreadsheet_has_saved_them() {
         let quoted = format!("\"{}\"", line.replace('"', "\"\""));
         in_one_column.extend([if line.contains('"') { &quoted } else { line }, "\n"]);
     }
-    for text in [table, page, with_semicolons, &in_one_column] {
+    let with_capitals = table.replacen("student,lesson,step", "Student,Lesson,STEP", 1);
+    for text in [table, page, with_semicolons, &in_one_column, &with_capitals] {
         let student = &marked(&lesson(QUIZ), &[text]).students[0];
         assert_eq!(student.name, "@Ada");
         assert_eq!(verdicts(student), [Right, Wrong, NotAnswered], "{text}");

@@ -216,7 +216,13 @@ fn an_edge_is_made_robin_and_given_its_alpha() {
     let edge = &window.draft().outlines[0][0];
     assert_eq!((edge.condition, edge.alpha), (Condition::Robin, 40.0));
     assert!(window.value_at([0.5, 0.05]).unwrap() < 0.5 * warm);
-    assert!(window.shows("Robin–Dirichlet") && window.shows("0.025"));
+    let card = window
+        .0
+        .get_all_by_label_contains("Robin–Dirichlet")
+        .find(|node| node.rect().right() < 450.0);
+    // The line below the conditions has the distance 1/α as its note.
+    window.point_at(card.unwrap().rect().left_bottom() + egui::vec2(20.0, 12.0));
+    assert!(window.shows("0.025"));
     window.key(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.draft().outlines[0][0].alpha, 1.0);
 }

@@ -47,7 +47,7 @@ impl Window {
     }
 
     /// Rests the pointer on the screen for long enough to bring a note up.
-    fn point_at(&mut self, at: Pos2) {
+    pub(super) fn point_at(&mut self, at: Pos2) {
         self.0.hover_at(at);
         self.0.run_steps(20);
     }

@@ -32,9 +32,11 @@ fn split(text: &str, separator: u8) -> Rows {
 /// Returns whether the first row names the columns that marking needs.
 fn has_header(rows: &Rows) -> bool {
     let header = rows.first().map_or(&[][..], Vec::as_slice);
-    ["student", "lesson", "step", "typed"]
-        .iter()
-        .all(|name| header.iter().any(|cell| cell.trim() == *name))
+    ["student", "lesson", "step", "typed"].iter().all(|name| {
+        header
+            .iter()
+            .any(|cell| cell.trim().eq_ignore_ascii_case(name))
+    })
 }
 
 /// Splits a table, which a spreadsheet may have saved again.

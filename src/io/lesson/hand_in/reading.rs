@@ -65,7 +65,10 @@ struct Row<'a> {
 
 impl Row<'_> {
     fn cell(&self, column: &str) -> Option<&str> {
-        let index = self.header.iter().position(|name| name.trim() == column)?;
+        let index = self
+            .header
+            .iter()
+            .position(|name| name.trim().eq_ignore_ascii_case(column))?;
         Some(self.cells.get(index)?.trim())
     }
 
