@@ -18,7 +18,8 @@ let persisting;
 
 /** Open tabs pass a student's answers to each other, so that all of them count the same tries. */
 const otherTabs = new BroadcastChannel("sepinn-answers");
-otherTabs.onmessage = ({ data: { path, bytes } }) => files.set(path, bytes);
+/** @param {MessageEvent<{ path: string, bytes: Uint8Array<ArrayBuffer> }>} message */
+otherTabs.onmessage = (message) => files.set(message.data.path, message.data.bytes);
 
 /** @param {unknown} error */
 function noteFault(error) {
