@@ -110,7 +110,7 @@ pub fn region_picture(x: f64, y: f64) {
     let vertices =
         (0..4).map(|k| Vertex::new(Point::new(x, y) + Point::new(0.2, 0.2) * Point::I.powi(k)));
     let region = Outline {
-        conductivity: 10.0,
+        conductivity: 10.0.into(),
         ..Outline::new(Role::Region, vertices.collect())
     };
     picture(|outlines| outlines.push(region));

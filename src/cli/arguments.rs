@@ -11,6 +11,7 @@ use crate::io::export::ValueRange;
 use crate::jobs::{paper::GROUPS, sweep::MOST_SEEDS, sweep::Parameter};
 use crate::notation::Choice;
 use crate::numerics::measure::Norm;
+use crate::numerics::solve::SolverKind;
 use crate::numerics::train::Method;
 use crate::physics::diffusion::HIGHEST_ORDER;
 
@@ -128,6 +129,9 @@ pub(super) struct SolveArguments {
     /// The relative L² error of u, or that of each eigenvalue
     #[arg(long, default_value = "1e-6", value_parser = tolerance, allow_negative_numbers = true)]
     pub(super) tolerance: f64,
+    /// The solver; by default the problem decides
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = choice::<SolverKind>())]
+    pub(super) solver: Option<SolverKind>,
     /// Also give each corner's expansion, with every term whose exponent is at most this
     #[arg(long, value_name = "EXPONENT", value_parser = order, allow_negative_numbers = true)]
     pub(super) order: Option<f64>,

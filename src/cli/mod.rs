@@ -27,6 +27,7 @@ use clap::{CommandFactory, Parser};
 use crate::io::{self, FileError, export::Format};
 use crate::notation::{nearest, quoted};
 use crate::physics::Fault;
+use crate::physics::Place;
 use crate::platform::{disk, process};
 
 /// A failure decides the exit status, and holds the message for standard error.
@@ -35,7 +36,8 @@ enum Failure {
     Input(String),
     /// Something else went wrong, which gives exit status 1.
     Other(String),
-    /// There is a result, but not as good as was asked. This gives exit status 3.
+    /// The result is not as good as was asked, or a nonlinear equation has none. This gives exit
+    /// status 3.
     Shortfall(String),
 }
 
@@ -49,13 +51,21 @@ impl Failure {
 
 impl From<Fault> for Failure {
     fn from(fault: Fault) -> Self {
-        Self::Input(fault.message)
+        if fault.place == Place::Unsolved {
+            Self::Shortfall(fault.message)
+        } else {
+            Self::Input(fault.message)
+        }
     }
 }
 
 impl From<FileError> for Failure {
     fn from(error: FileError) -> Self {
-        Self::Input(error.to_string())
+        if error.is_unsolved {
+            Self::Shortfall(error.to_string())
+        } else {
+            Self::Input(error.to_string())
+        }
     }
 }
 

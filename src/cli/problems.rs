@@ -11,7 +11,6 @@ use crate::io::export::{prose, summary::Corners};
 use crate::io::import::{self, DrawingSource, Options};
 use crate::io::{self, Case, ProblemFile};
 use crate::numerics::train::Setup;
-use crate::physics::diffusion::Domain;
 
 /// Reads a problem file, puts any flags in place of its settings, and checks the case.
 pub(super) fn read(
@@ -106,7 +105,8 @@ pub(super) fn import(arguments: &ImportArguments, json: bool) -> Result<Printout
     } = DrawingSource::open(outline)?.import(&options);
     let refuse = |why| Failure::Input(with_notices(why, &notices, &choices));
     let draft = draft.map_err(|error| refuse(error.to_string()))?;
-    let domain = Domain::new(&draft.outlines)
+    let domain = draft
+        .domain()
         .map_err(|fault| refuse(format!("{}: {fault}", outline.display())))?;
 
     let case = Case::from(draft);

@@ -13,7 +13,7 @@ use crate::io::export::{Illustration, prose};
 use crate::io::{self, Case, Outcome};
 use crate::jobs::rates::{self, Network};
 use crate::notation::Choice;
-use crate::numerics::elements::{self, Convergence};
+use crate::numerics::ladders::{self, Convergence};
 use crate::numerics::measure::{Norm, Truth};
 use crate::numerics::solve::solve;
 
@@ -119,7 +119,7 @@ fn shortfall(estimate: f64, studies: &[Convergence]) -> Option<Failure> {
 pub(super) fn rates(arguments: &RatesArguments, json: bool) -> Result<Printout, Failure> {
     let (file, setup) = problems::read(&arguments.file, None)?;
     let located = |fault| Failure::from(file.locate(&fault));
-    elements::check(&setup.problem).map_err(located)?;
+    ladders::check(&setup.problem).map_err(located)?;
     let formats = super::figure_targets(&arguments.to, "csv")?;
     arguments
         .figure
@@ -135,7 +135,7 @@ pub(super) fn rates(arguments: &RatesArguments, json: bool) -> Result<Printout, 
         .fold(TOLERANCE, f64::min)
         .max(1e-10);
     let direct = solve(&setup.problem, tolerance).map_err(located)?;
-    let studies = elements::ladders(&direct.solution).map_err(located)?;
+    let studies = ladders::ladders(&direct.solution).map_err(located)?;
     let mut networks = Vec::new();
     for (k, run) in runs.iter().enumerate() {
         let truth = Truth::new(&direct.solution, 0).map_err(located)?;

@@ -10,7 +10,7 @@ use super::{Failure, Printout, deadline};
 use crate::io::export::summary::Summary;
 use crate::io::{Outcome, RUN_EXTENSION};
 use crate::math::coordinates;
-use crate::numerics::solve::{Answer, Solver};
+use crate::numerics::solve::{Answer, Solver, SolverKind};
 use crate::numerics::{Stopped, drive};
 use crate::platform::process::interrupted;
 
@@ -35,11 +35,16 @@ pub(super) fn solve(arguments: &SolveArguments, json: bool) -> Result<Printout, 
 
     let is_large = job.setup.problem.domain.corners.len() > MANY_CORNERS;
     let rough = if flags.seconds.is_some() && is_large && tolerance < ROUGH_TOLERANCE {
-        Some(solve_in_time(&job, ROUGH_TOLERANCE, None)?)
+        Some(solve_in_time(
+            &job,
+            arguments.solver,
+            ROUGH_TOLERANCE,
+            None,
+        )?)
     } else {
         None
     };
-    let answer = solve_in_time(&job, tolerance, rough)?;
+    let answer = solve_in_time(&job, arguments.solver, tolerance, rough)?;
 
     let outcome = Outcome::of_answer(&job.case, &answer, job.seconds());
     let mut summary = job.located(Summary::new(&outcome))?;
@@ -61,6 +66,7 @@ fn improves_on(answer: &Answer, rough: Option<&Answer>) -> bool {
 /// Solves until the time is used. A `rough` answer stands until there is a better one.
 fn solve_in_time(
     job: &Arc<Invocation>,
+    chosen: Option<SolverKind>,
     tolerance: f64,
     rough: Option<Answer>,
 ) -> Result<Answer, Failure> {
@@ -74,7 +80,7 @@ fn solve_in_time(
         };
         interrupted() || job.is_late(grace)
     };
-    let mut solver = job.located(Solver::new(&job.setup.problem, tolerance))?;
+    let mut solver = job.located(Solver::with(&job.setup.problem, tolerance, chosen))?;
     let ending = drive(&mut solver, &must_stop, |solver| {
         let answer = solver
             .news()

@@ -7,7 +7,7 @@ use super::{Contour, EdgeShape, Flaw, Frame, Geometry, Location, Role, corners, 
 use crate::math::{Curve, coordinates, winding};
 
 /// A domain that has its edges and interfaces, but no wedges yet.
-pub(crate) struct Arrangement {
+struct Arrangement {
     geometry: Geometry,
     /// The piece that each edge was made from.
     edge_pieces: Vec<Piece>,
@@ -16,8 +16,8 @@ pub(crate) struct Arrangement {
 }
 
 impl Arrangement {
-    /// Checks that the contours bound a domain, and that the regions lie side by side within it.
-    pub(crate) fn new(frame: Frame, outlines: &[impl Contour]) -> Result<Self, Flaw> {
+    /// Checks that the contours bound a domain, and that the regions lie within it.
+    fn new(frame: Frame, outlines: &[impl Contour]) -> Result<Self, Flaw> {
         let mut known = Vec::new();
         let mut boundaries = Vec::new();
         for (k, contour) in outlines.iter().enumerate() {
@@ -40,6 +40,7 @@ impl Arrangement {
                 .borders
                 .push(region.iter().map(|piece| piece.curve).collect());
         }
+        geometry.sort_materials();
         if !regions.is_empty() {
             geometry.interfaces = lay_regions(&geometry, &mut boundaries, &regions)?;
         }
@@ -53,12 +54,8 @@ impl Arrangement {
         })
     }
 
-    pub(crate) fn edges(&self) -> &[EdgeShape] {
-        &self.geometry.edges
-    }
-
     /// Finds and checks the wedge at each corner.
-    pub(crate) fn finish(self, outlines: &[impl Contour]) -> Result<Geometry, Flaw> {
+    fn finish(self, outlines: &[impl Contour]) -> Result<Geometry, Flaw> {
         let mut geometry = self.geometry;
         let labels = corners::labels(&geometry, outlines, &self.edge_pieces, &self.border_pieces);
         geometry.wedges = corners::wedges(&geometry, &labels)?;
@@ -68,6 +65,11 @@ impl Arrangement {
 }
 
 impl Geometry {
+    /// Checks a drawing, and finds its edges, interfaces and wedges.
+    pub(crate) fn new(outlines: &[impl Contour]) -> Result<Self, Flaw> {
+        Arrangement::new(Frame::new(outlines)?, outlines)?.finish(outlines)
+    }
+
     fn add_loop(&mut self, pieces: &[Piece]) {
         let first = self.edges.len();
         self.loops.push(first..first + pieces.len());
@@ -109,10 +111,13 @@ fn lay_regions(
     let mut interfaces = Vec::new();
     for k in 0..overlay.borders.len() {
         overlay.check_crossings(k)?;
+    }
+    overlay.check_nesting()?;
+    for k in 0..overlay.borders.len() {
         interfaces.extend(overlay.interface(k)?);
     }
     for edge in boundaries.iter_mut().flatten() {
-        edge.material = overlay.material_beside(edge.curve);
+        edge.material = overlay.material_left_of(edge);
     }
     Ok(interfaces)
 }
@@ -150,14 +155,56 @@ impl RegionOverlay<'_> {
         Ok(())
     }
 
-    /// Returns the interface that border piece `k` makes. It makes none on the boundary, and of two
-    /// regions that share a border only the later one makes it.
+    /// Tells whether a border piece lies within a region. It does so if the region is on its left.
+    fn is_within(&self, piece: &Piece, material: usize) -> bool {
+        let resolution = self.geometry.resolution();
+        let own = self
+            .borders
+            .iter()
+            .filter(|other| other.material == material);
+        for other in own {
+            if other.curve.matches(piece.curve, resolution) {
+                return true;
+            }
+            if other.curve.matches(piece.curve.reversed(), resolution) {
+                return false;
+            }
+        }
+        self.geometry.is_in_region(material, piece.curve.middle())
+    }
+
+    /// Refuses two regions that share some ground, unless one lies wholly inside the other.
+    fn check_nesting(&self) -> Result<(), Flaw> {
+        let order = &self.geometry.precedence;
+        for own in self.borders.chunk_by(|a, b| a.material == b.material) {
+            let material = own[0].material;
+            for &other in order.iter().skip_while(|&&inner| inner != material).skip(1) {
+                let Some(inside) = own.iter().find(|piece| self.is_within(piece, other)) else {
+                    continue;
+                };
+                let is_nested = own.iter().all(|piece| self.is_within(piece, other));
+                let mut outer = self.borders.iter().filter(|piece| piece.material == other);
+                if !is_nested || outer.all(|piece| self.is_within(piece, material)) {
+                    return Err(self.overlap(inside, other));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the innermost material on the left of a border piece.
+    fn material_left_of(&self, piece: &Piece) -> usize {
+        let mut order = self.geometry.precedence.iter().copied();
+        order
+            .find(|&material| self.is_within(piece, material))
+            .unwrap_or(0)
+    }
+
+    /// Returns the interface that border piece `k` makes. It makes none on the boundary, and of the
+    /// regions that share a border only the last one makes it.
     fn interface(&self, k: usize) -> Result<Option<Interface>, Flaw> {
         let piece = &self.borders[k];
         let curve = piece.curve;
-        if let Some(other) = self.along(&self.borders[..k], curve) {
-            return Err(self.overlap(piece, other.material));
-        }
         if self.along(&self.edges, curve).is_some() {
             return Ok(None);
         }
@@ -167,29 +214,25 @@ impl RegionOverlay<'_> {
             let cure = "move it inside the outline, and out of the holes";
             return Err(self.refusal(piece, "lies outside the domain", cure));
         }
-        let opposite = self.along(&self.borders, curve.reversed());
-        let neighbour = opposite.map_or(0, |other| other.material);
-        let materials = [piece.material, neighbour];
-        for other in 1..self.geometry.material_count() {
-            if !materials.contains(&other) && self.geometry.is_in_region(other, curve.middle()) {
-                return Err(self.overlap(piece, other));
-            }
+        let later = &self.borders[k + 1..];
+        if self
+            .along(later, curve)
+            .or(self.along(later, curve.reversed()))
+            .is_some()
+        {
+            return Ok(None);
         }
-        Ok((neighbour < piece.material).then_some(Interface { curve, materials }))
-    }
-
-    /// Returns the material on the left of a piece of the boundary.
-    fn material_beside(&self, edge: Curve) -> usize {
-        if let Some(border) = self.along(&self.borders, edge) {
-            return border.material;
-        }
-        let inside = edge.middle() - edge.normal(edge.middle()) * self.geometry.resolution();
-        self.geometry.material_at(inside)
+        let opposite = Piece {
+            curve: curve.reversed(),
+            ..*piece
+        };
+        let materials = [piece, &opposite].map(|side| self.material_left_of(side));
+        Ok(Some(Interface { curve, materials }))
     }
 
     fn overlap(&self, piece: &Piece, material: usize) -> Flaw {
         let what = format!("overlaps {}", self.regions[material - 1][0].id.owner);
-        let cure = "move them apart, or draw them side by side so that they share edges";
+        let cure = "move them apart, draw them side by side, or put one wholly inside the other";
         self.refusal(piece, &what, cure)
     }
 

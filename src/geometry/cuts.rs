@@ -62,6 +62,7 @@ impl Geometry {
             interfaces: self.interfaces_with(cuts, &ends),
             cuts: cuts.into(),
             borders: self.borders.clone(),
+            precedence: self.precedence.clone(),
             ..Self::empty(self.frame)
         };
         let mut parents = Vec::new();

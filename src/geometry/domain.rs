@@ -55,6 +55,8 @@ pub(crate) struct Geometry {
     pub(crate) loops: Vec<Range<usize>>,
     /// The border of each material. Material 0 is all that is in no region, and has none.
     pub(super) borders: Vec<Vec<Curve>>,
+    /// The materials of the regions, from the smallest region up. So an inner one comes first.
+    pub(super) precedence: Vec<usize>,
 }
 
 impl Deref for Geometry {
@@ -129,8 +131,27 @@ impl Geometry {
         self.borders.len()
     }
 
+    /// Sets [`Self::precedence`] from the borders.
+    pub(super) fn sort_materials(&mut self) {
+        let areas: Vec<f64> = self
+            .borders
+            .iter()
+            .map(|border| {
+                border
+                    .iter()
+                    .map(|curve| curve.swept(border[0].start))
+                    .sum()
+            })
+            .collect();
+        self.precedence = (1..areas.len()).collect();
+        self.precedence
+            .sort_by(|&a, &b| areas[a].total_cmp(&areas[b]));
+    }
+
+    /// Returns the material of the innermost region round `p`.
     pub(crate) fn material_at(&self, p: Point) -> usize {
-        (0..self.material_count())
+        let mut order = self.precedence.iter().copied();
+        order
             .find(|&material| self.is_in_region(material, p))
             .unwrap_or(0)
     }

@@ -1,11 +1,11 @@
 //! The shape of a problem: its edges, regions, wedges and meshes. Nothing here knows an equation.
 //!
-//! A drawing is a list of [`Contour`]s. It becomes a [`Geometry`] in three steps, any of which may
-//! find a [`Flaw`]. Between them a physics checks what it has attached to the drawing.
+//! A drawing is a list of [`Contour`]s. [`Geometry::new`] takes it through three steps, any of which
+//! may find a [`Flaw`].
 //!
-//! 1. [`Frame::new`] checks the numbers, and chooses the unit coordinates.
-//! 2. [`Arrangement::new`] checks that the contours bound a domain, and lays the regions over it.
-//! 3. [`Arrangement::finish`] finds the [`Wedge`] at each corner.
+//! 1. `frame` checks the numbers, and chooses the unit coordinates.
+//! 2. `arrangement` checks that the contours bound a domain, and lays the regions over it.
+//! 3. `corners` finds the [`Wedge`] at each corner.
 
 mod arrangement;
 pub(crate) mod breaks;
@@ -22,7 +22,6 @@ mod pieces;
 mod simplicity;
 mod wedge;
 
-pub(crate) use arrangement::Arrangement;
 pub(crate) use contour::{Bend, Contour, EdgeCurves, Role};
 pub(crate) use domain::{EdgeShape, Geometry, HAIR};
 pub(crate) use fillet::{FilletShape, SharpVertex};

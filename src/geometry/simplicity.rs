@@ -60,16 +60,13 @@ fn check_area(frame: &Frame, pieces: &[Piece]) -> Result<(), Flaw> {
     let is_retraced = pieces.iter().all(|piece| piece.is_crack_of(pieces));
     let owner = pieces[0].id.owner;
     let why = match owner {
-        Owner::Hole(_) if pieces.len() == 2 && longest.is_straight() => return Ok(()),
+        // A slit walks its path out and back.
+        Owner::Hole(_) if is_retraced => return Ok(()),
         _ if pieces
             .iter()
             .all(|piece| is_in_line(frame, piece.curve, longest)) =>
         {
             "has no area, because its vertices lie on one line: move one off the line"
-        }
-        Owner::Hole(_) if is_retraced => {
-            "has no area, because it retraces every edge: \
-             give it some width, or for a straight slit list just its two tips"
         }
         _ if is_retraced => "has no area, because it retraces every edge: give it some width",
         Owner::Region(_) if repeats_a_vertex(pieces) => {

@@ -8,6 +8,7 @@ use crate::model::Draft;
 use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
+use crate::numerics::solve::settled;
 use crate::numerics::train::{
     Budget, Enrichment, History, Method, OptimiserState, Phase, Plan, Record, ReferenceSolver, Run,
     Settings, Setup, Situation,
@@ -59,10 +60,7 @@ impl Case {
     /// Checks the problem, and returns it with the settings in force.
     pub(crate) fn setup(&self) -> Result<Setup, Fault> {
         self.settings.check()?;
-        Ok(Setup::new(
-            Arc::new(Problem::new(&self.draft)?),
-            self.plan(),
-        ))
+        Ok(Setup::new(settled(Problem::new(&self.draft)?), self.plan()))
     }
 
     /// Returns a method's name on this problem.

@@ -44,6 +44,8 @@ pub(crate) struct FileError {
     file: String,
     line: Option<usize>,
     message: String,
+    /// This is true if the file is sound, but its nonlinear equation could not be solved.
+    pub(crate) is_unsolved: bool,
 }
 
 impl FileError {
@@ -57,6 +59,7 @@ impl FileError {
             file: file.into(),
             line,
             message: message.to_string(),
+            is_unsolved: false,
         }
     }
 }

@@ -111,7 +111,7 @@ fn every_preset_says_what_it_means() {
         for outline in draft.outlines.iter().filter(|each| each.role.is_boundary()) {
             assert!(outline.iter().all(|edge| !edge.name.is_empty()), "{name}");
         }
-        let domain = crate::physics::diffusion::Domain::new(&draft.outlines).unwrap();
+        let domain = draft.domain().unwrap();
         assert_eq!(draft.check_results(&domain), Ok(()), "{name}");
     }
 }

@@ -9,7 +9,7 @@ use crate::geometry::VertexId;
 use crate::io::picture::{Picture, Renderer, Subject};
 use crate::math::Point;
 use crate::model::Draft;
-use crate::numerics::elements::{self, Convergence};
+use crate::numerics::ladders::{self, Convergence};
 use crate::numerics::measure::{
     Closeup, Cut, Errors, Expansion, Magnifier, NamedResult, Truth, cut, results, steepest,
 };
@@ -129,7 +129,7 @@ impl Question {
         let (_, last) = &self.solutions[self.solutions.len() - 1];
         Ok(match self.topic {
             Topic::Corner(id, magnifier) => Finding::Corner(self.corner(id, magnifier)),
-            Topic::Rates => Finding::Rates(elements::ladders(direct)?),
+            Topic::Rates => Finding::Rates(ladders::ladders(direct)?),
             Topic::Errors => {
                 let truth = Truth::new(direct, 0)?;
                 let runs = self.each_solution().skip(1);

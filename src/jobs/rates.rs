@@ -3,7 +3,7 @@
 use crate::io::chart::{Chart, Key, Pen, Style, Trace};
 use crate::io::export::tables::{cell, csv};
 use crate::notation::{Choice, tick};
-use crate::numerics::elements::{Convergence, mesh_size};
+use crate::numerics::ladders::{Convergence, mesh_size};
 use crate::numerics::measure::{Errors, Norm};
 
 /// A trained solution stands beside the elements, placed by the count of the numbers that training
@@ -62,7 +62,10 @@ pub(crate) fn chart(studies: &[Convergence], networks: &[Network], norm: Norm) -
         placeholder: "It is infinite here",
         ..Chart::default()
     };
-    for (study, pen) in studies.iter().zip([Pen::Ink, Pen::Natural, Pen::Singular]) {
+    for (study, pen) in studies
+        .iter()
+        .zip([Pen::Ink, Pen::Natural, Pen::Singular, Pen::Transfer])
+    {
         add_study(&mut chart, study, norm, pen);
     }
     if studies.iter().any(|study| study.expected(norm).is_finite()) {

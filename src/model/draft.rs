@@ -3,18 +3,15 @@
 use serde::{Deserialize, Serialize};
 
 use super::Meaning;
-use crate::geometry::VertexId;
+use crate::geometry::{Geometry, VertexId};
 use crate::notation::exact;
 use crate::physics::diffusion::{
-    Coefficient, Domain, Equation, Extent, Formulas, MAX_MODES, Outline, Prism, Problem,
+    Coefficient, Condition, Domain, Equation, Extent, Formulas, MAX_MODES, Outline, Prism, Problem,
+    is_on_axis,
 };
 use crate::physics::{Fault, Kind, Place};
 #[cfg(test)]
-use {
-    crate::math::Point,
-    crate::physics::diffusion::{Condition, Vertex},
-    strum::VariantArray,
-};
+use {crate::math::Point, crate::physics::diffusion::Vertex, strum::VariantArray};
 
 /// A draft may hold values that its kind of equation does not read, so that the editor can bring
 /// them back.
@@ -30,9 +27,13 @@ pub(crate) struct Draft {
     pub(crate) screening: f64,
     /// This is read only for [`Kind::Eigen`].
     pub(crate) modes: usize,
+    /// A nonlinear solve starts from this formula, unless it is empty.
+    pub(crate) guess: String,
     /// The outer outline, then the holes, the regions and the wells.
     pub(crate) outlines: Vec<Outline>,
     pub(crate) prism: Option<Prism>,
+    /// This is true if the outline is turned about the y axis.
+    pub(crate) is_revolved: bool,
     pub(crate) exact: Option<String>,
     pub(crate) regular: Option<String>,
 }
@@ -47,6 +48,8 @@ impl Default for Draft {
             source: "0".into(),
             screening: 1.0,
             modes: 4,
+            guess: String::new(),
+            is_revolved: false,
             outlines: vec![Vec::new().into()],
             prism: None,
             exact: None,
@@ -58,8 +61,12 @@ impl Default for Draft {
 impl Problem {
     /// Checks a draft, and keeps nothing of it.
     pub(crate) fn new(draft: &Draft) -> Result<Self, Fault> {
-        let domain = Domain::new(&draft.outlines)?;
-        let formulas = Formulas::new(draft, &domain)?;
+        let geometry = Geometry::new(&draft.outlines)?;
+        let (formulas, faults) = Formulas::compile(draft, &geometry);
+        if let Some(fault) = faults.into_iter().next() {
+            return Err(fault);
+        }
+        let domain = Domain::new(&draft.outlines, geometry, &formulas, draft.is_revolved)?;
         Self::checked(
             &draft.outlines,
             draft.equation(),
@@ -81,12 +88,38 @@ pub(crate) enum CoefficientValue<'a> {
 }
 
 impl Draft {
+    /// Checks the shape, the conductivities and the conditions, and finds the corners. A faulty
+    /// formula does not stop that.
+    pub(crate) fn domain(&self) -> Result<Domain, Fault> {
+        let geometry = Geometry::new(&self.outlines)?;
+        let (formulas, _) = Formulas::compile(self, &geometry);
+        Domain::new(&self.outlines, geometry, &formulas, self.is_revolved)
+    }
+
+    /// Tells whether an edge of a revolved outline lies on the axis.
+    pub(crate) fn is_axis(&self, edge: VertexId) -> bool {
+        self.is_revolved && edge.outline == 0 && is_on_axis(&self.outlines[0], edge.index)
+    }
+
+    /// Takes the data off each edge on the axis.
+    pub(crate) fn tag_axis(&mut self) {
+        let edges: Vec<_> = VertexId::all(&self.outlines)
+            .filter(|&edge| self.is_axis(edge))
+            .collect();
+        for edge in edges {
+            let vertex = &mut self.outlines[edge.outline][edge.index];
+            vertex.condition = Condition::Neumann;
+            vertex.data = "0".into();
+        }
+    }
+
     /// Returns the value of a coefficient as the user would type it.
     pub(crate) fn coefficient_text(&self, coefficient: Coefficient) -> String {
         match coefficient {
             Coefficient::Source => self.source.clone(),
             Coefficient::Screening => exact(self.screening),
             Coefficient::Modes => self.modes.to_string(),
+            Coefficient::Guess => self.guess.clone(),
         }
     }
 
@@ -95,6 +128,7 @@ impl Draft {
             Coefficient::Source => CoefficientValue::Formula(&mut self.source),
             Coefficient::Screening => CoefficientValue::Number(&mut self.screening),
             Coefficient::Modes => CoefficientValue::Count(&mut self.modes, MAX_MODES),
+            Coefficient::Guess => CoefficientValue::Formula(&mut self.guess),
         }
     }
 
@@ -194,5 +228,17 @@ impl Draft {
             vertex.data = "exact".into();
         }
         self
+    }
+}
+
+#[cfg(test)]
+impl Domain {
+    /// Returns the domain of a draft that has nothing but these outlines.
+    pub(crate) fn of(outlines: &[Outline]) -> Result<Self, Fault> {
+        Draft {
+            outlines: outlines.into(),
+            ..Draft::default()
+        }
+        .domain()
     }
 }

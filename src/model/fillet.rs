@@ -137,7 +137,7 @@ fn every_vertex_is_rounded_smoothly_and_found_again() {
         let ring = Fillet::of_vertex(&draft.outlines[0], index)
             .unwrap()
             .rounded(0.1);
-        let corners = crate::physics::diffusion::Domain::new(std::slice::from_ref(&ring))
+        let corners = crate::physics::diffusion::Domain::of(std::slice::from_ref(&ring))
             .unwrap()
             .corners;
         assert!(

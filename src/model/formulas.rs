@@ -3,10 +3,15 @@
 use std::f64::consts::PI;
 
 use super::Draft;
-use crate::geometry::{CornerKind, Owner, Role, VertexId};
+use crate::geometry::{CornerKind, Geometry, Owner, Role, VertexId};
 use crate::math::Point;
-use crate::math::formula::{Formula, Id, Mistake, Parser, PolarOrigin, is_built_in, is_in_name};
-use crate::physics::diffusion::{Domain, EdgeData, Formulas, Outline, Source, manufactured_source};
+use crate::math::formula::{
+    Binary, Formula, Id, Mistake, Parser, PolarOrigin, THIRD, is_built_in, is_in_name,
+};
+use crate::physics::diffusion::{
+    Coefficient, Condition, EdgeData, Formulas, Medium, Outline, Property, Sloped, Source,
+    manufactured_source,
+};
 use crate::physics::{Fault, Kind, Place};
 
 const MAX_NAMES: usize = 500;
@@ -20,15 +25,17 @@ impl Formulas {
         compiler.faults
     }
 
-    pub(super) fn new(draft: &Draft, domain: &Domain) -> Result<Self, Fault> {
-        let mut compiler = Compiler::new(draft, Some(domain));
-        let formulas = compiler.compile();
-        compiler.faults.into_iter().next().map_or(Ok(formulas), Err)
+    /// Compiles the formulas, and lists their faults.
+    pub(super) fn compile(draft: &Draft, geometry: &Geometry) -> (Self, Vec<Fault>) {
+        let mut compiler = Compiler::new(draft, Some(geometry));
+        let mut formulas = compiler.compile();
+        formulas.choose_start(&draft.outlines, geometry);
+        (formulas, compiler.faults)
     }
 }
 
 /// Gives each vertex of the draft its polar coordinates. With no domain, θ is only a stand-in.
-pub(super) fn poles(draft: &Draft, domain: Option<&Domain>) -> Vec<PolarOrigin> {
+pub(super) fn poles(draft: &Draft, domain: Option<&Geometry>) -> Vec<PolarOrigin> {
     let vertices = draft.outlines.iter().flatten();
     let mut poles: Vec<_> = vertices
         .map(|vertex| PolarOrigin {
@@ -76,7 +83,7 @@ struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn new(draft: &'a Draft, domain: Option<&Domain>) -> Self {
+    fn new(draft: &'a Draft, domain: Option<&Geometry>) -> Self {
         let names = &draft.names[..draft.names.len().min(MAX_NAMES)];
         let mut parser = Parser::new(names, draft.prism.is_some());
         parser.poles = poles(draft, domain);
@@ -95,26 +102,50 @@ impl<'a> Compiler<'a> {
         self.exact = draft
             .exact
             .as_ref()
-            .map(|text| self.parse(text, &Place::Exact));
+            .map(|text| self.parse_without_u(text, &Place::Exact));
         let regular = draft
             .regular
             .as_ref()
-            .map(|text| self.parse(text, &Place::Regular));
+            .map(|text| self.parse_without_u(text, &Place::Regular));
+        let has_guess = draft.kind.reads(Coefficient::Guess) && !draft.guess.trim().is_empty();
+        let start = self.parse_without_u(if has_guess { &draft.guess } else { "0" }, &Place::Guess);
+
+        let mut media = Vec::new();
         let mut sources = Vec::new();
         let mut loads = Vec::new();
         let mut edges = Vec::new();
         for (k, outline) in draft.outlines.iter().enumerate() {
             let first = VertexId::new(&draft.outlines, k, 0);
-            sources.extend(self.source_of(outline, first.owner));
+            if matches!(first.owner, Owner::Outline | Owner::Region(_)) {
+                let entries = self.property(Property::Conductivity, outline, first.owner);
+                media.push(self.medium(&entries, first.owner));
+                sources.push(self.source_of(outline, first.owner, &entries));
+            }
             loads.push(self.load_of(outline, first.owner));
             edges.push(self.edges_of(outline, first));
         }
         let graph = &self.parser.graph;
+        let entries = media.iter().flat_map(|medium| &medium.entries);
+        let inside: Vec<_> = sources
+            .iter()
+            .map(|source| &source.formula)
+            .chain(entries.map(|entry| &entry.value))
+            .collect();
+        let on_edges = edges.iter().flatten().map(|edge| &edge.value);
+        let reads_third = inside
+            .iter()
+            .copied()
+            .chain(on_edges)
+            .any(Formula::reads_third);
         Formulas {
-            switches: sources
+            switches: inside
                 .iter()
-                .flat_map(|source| source.formula.switches())
+                .flat_map(|formula| formula.switches())
                 .collect(),
+            is_nonlinear: reads_third && draft.prism.is_none(),
+            start: graph.compile(start),
+            has_guess,
+            media,
             sources,
             loads,
             edges,
@@ -134,6 +165,66 @@ impl<'a> Compiler<'a> {
     fn parse(&mut self, text: &str, place: &Place) -> Id {
         let parsed = self.parser.parse(text, None);
         parsed.unwrap_or_else(|mistake| self.refuse(located(mistake, place)))
+    }
+
+    /// Parses a formula that gives u, and so cannot depend on it.
+    fn parse_without_u(&mut self, text: &str, place: &Place) -> Id {
+        let id = self.parse(text, place);
+        if self.draft.prism.is_none() && self.parser.graph.compile(id).reads_third() {
+            let why = "gives u, and so cannot depend on it: use `u` only in the conductivity, the source, \
+                       and Neumann or Robin data";
+            return self.refuse(Fault::new(place.clone(), why));
+        }
+        id
+    }
+
+    /// Parses each entry of a material's property. A faulty property is taken for one.
+    fn property(&mut self, property: Property, outline: &Outline, owner: Owner) -> Vec<Id> {
+        let mut entries = Vec::new();
+        for text in property.of(outline).texts() {
+            // A number that is not finite is refused later, with the limits of the property.
+            let parsed = match text.trim().parse() {
+                Ok(number) => Ok(self.parser.graph.constant(number)),
+                Err(_) => self.parser.parse(text, None),
+            };
+            match parsed {
+                Ok(id) => entries.push(id),
+                Err(mistake) => {
+                    self.refuse(located(mistake, &property.place(owner)));
+                    return vec![self.parser.graph.constant(1.0)];
+                }
+            }
+        }
+        entries
+    }
+
+    fn medium(&mut self, entries: &[Id], owner: Owner) -> Medium {
+        let mut determinant = None;
+        if let [a, b, c, d] = *entries {
+            let graph = &mut self.parser.graph;
+            let diagonal = graph.binary(Binary::Mul, a, d);
+            let rest = graph.binary(Binary::Mul, b, c);
+            let difference = graph.binary(Binary::Sub, diagonal, rest);
+            determinant = Some(graph.compile(difference));
+        }
+        let entries = entries.iter().map(|&id| Sloped {
+            value: self.parser.graph.compile(id),
+            slopes: [0, 1, THIRD].map(|axis| self.derivative(id, axis)),
+        });
+        Medium {
+            entries: entries.collect(),
+            determinant,
+            place: Property::Conductivity.place(owner),
+        }
+    }
+
+    /// Returns the derivative of a formula by u. That of a prism has none.
+    fn by_u(&mut self, id: Id) -> Formula {
+        if self.draft.prism.is_some() {
+            Formula::of_number(0.0)
+        } else {
+            self.derivative(id, THIRD)
+        }
     }
 
     /// Returns the exact solution, which the data at `place` ask for.
@@ -178,28 +269,35 @@ impl<'a> Compiler<'a> {
         Err(Fault::new(Place::Name(name.clone()), why))
     }
 
-    /// Compiles the source in the material that an outline describes, if it describes one.
-    fn source_of(&mut self, outline: &Outline, owner: Owner) -> Option<Source> {
+    /// Compiles the source in the material that an outline describes, whose k has these entries.
+    fn source_of(&mut self, outline: &Outline, owner: Owner, k: &[Id]) -> Source {
         let draft = self.draft;
         let (text, place) = match owner {
             Owner::Region(_) if !outline.load.trim().is_empty() => {
                 (&outline.load, Place::Load(owner))
             }
-            Owner::Outline | Owner::Region(_) => (&draft.source, Place::Source),
-            Owner::Hole(_) | Owner::Well(_) => return None,
+            _ => (&draft.source, Place::Source),
         };
         let id = if draft.kind == Kind::Eigen {
             self.parser.graph.constant(0.0)
         } else if says_exact(text) {
             let u = self.exact_for(&place);
-            manufactured_source(&mut self.parser, u, draft.equation(), outline)
+            manufactured_source(
+                &mut self.parser,
+                u,
+                k,
+                draft.equation(),
+                draft.extent(),
+                draft.is_revolved,
+            )
         } else {
             self.parse(text, &place)
         };
-        Some(Source {
+        Source {
             formula: self.parser.graph.compile(id),
+            by_u: self.by_u(id),
             place,
-        })
+        }
     }
 
     /// Evaluates a floating hole's flux or a well's strength. Any other outline has zero.
@@ -229,7 +327,7 @@ impl<'a> Compiler<'a> {
             Some(value) if value.abs() < 1e150 => Ok(value),
             _ => Err(Fault::new(
                 place,
-                "must be one finite number: write it without x and y",
+                "must be one finite number: write it without x, y and u",
             )),
         }
     }
@@ -243,21 +341,28 @@ impl<'a> Compiler<'a> {
             } else {
                 "0"
             };
-            edges.push(self.edge(text, &Place::Edge(VertexId { index, ..first })));
+            edges.push(self.edge(
+                text,
+                vertex.condition,
+                &Place::Edge(VertexId { index, ..first }),
+            ));
         }
         edges
     }
 
-    fn edge(&mut self, text: &str, place: &Place) -> EdgeData {
+    fn edge(&mut self, text: &str, condition: Condition, place: &Place) -> EdgeData {
         let is_exact = says_exact(text);
         let id = if is_exact {
             self.exact_for(place)
+        } else if condition == Condition::Dirichlet {
+            self.parse_without_u(text, place)
         } else {
             self.parse(text, place)
         };
         EdgeData {
             value: self.parser.graph.compile(id),
             gradient: [0, 1].map(|axis| self.derivative(id, axis)),
+            by_u: self.by_u(id),
             is_exact,
         }
     }

@@ -15,7 +15,7 @@ fn sector(degrees: f64, first: char, last: char) -> Draft {
 }
 
 fn formulas(degrees: f64, first: char, last: char) -> Vec<String> {
-    let domain = Domain::new(&sector(degrees, first, last).outlines).unwrap();
+    let domain = Domain::of(&sector(degrees, first, last).outlines).unwrap();
     assert!((domain.corners[0].angle - degrees.to_radians()).abs() < 1e-12);
     domain.corners[0]
         .singular_functions()
@@ -34,7 +34,7 @@ fn each_pair_of_conditions_has_its_basis_and_meets_both_conditions() {
         ('N', 'N', 0.0, false),
     ] {
         for degrees in [35.0, 90.0, 180.0, 257.0, 360.0] {
-            let domain = Domain::new(&sector(degrees, first, last).outlines).unwrap();
+            let domain = Domain::of(&sector(degrees, first, last).outlines).unwrap();
             let corner = &domain.corners[0];
             assert_eq!(corner.is_sine(), sine);
             for (k, exponent) in corner.exponents(12.0).into_iter().enumerate() {
@@ -126,7 +126,7 @@ fn extraction_finds_gamma_under_a_smooth_part_that_puts_data_on_both_edges() {
         (180.01, 'D', 'D'),
     ] {
         for screening in [0.0, 2.0] {
-            let corner = Domain::new(&sector(degrees, first, last).outlines)
+            let corner = Domain::of(&sector(degrees, first, last).outlines)
                 .unwrap()
                 .corners[0]
                 .clone();

@@ -81,7 +81,7 @@ pub(super) const GAMMAS: [f64; 4] = [0.7, -0.4, 0.3, 0.2];
 /// A problem whose solution has all the origin's terms up to r², a smooth part that puts data on its edges, and often a
 /// narrow peak. Every other corner of the outline that can see the outside along its bisector is excited too.
 pub(super) fn random_problem(outlines: Vec<Outline>, rng: &mut ChaCha8Rng) -> Draft {
-    let domain = Domain::new(&outlines).unwrap();
+    let domain = Domain::of(&outlines).unwrap();
     // A smooth part with a gradient at the origin would merge with the leading term as λ nears one.
     let mut parts = vec!["1 + sin(2*x*y)*exp(x) + y^2".to_owned()];
     let looks_out = |corner: &&Corner| {
@@ -155,7 +155,7 @@ pub(super) fn attempt(outlines: &mut Vec<Outline>, change: impl FnOnce(&mut Vec<
         let is_cut = |edge: &Edge| !edge.is_crack && edge.curve.crossing(cut).is_some();
         !domain.edges.iter().any(is_cut) && (origin.angle == TAU || !domain.contains(cut.start))
     };
-    if Domain::new(&changed).is_ok_and(is_clear) {
+    if Domain::of(&changed).is_ok_and(is_clear) {
         *outlines = changed;
     }
 }
@@ -258,7 +258,7 @@ pub(super) fn random_layered_problem(rng: &mut ChaCha8Rng) -> Draft {
         top += 0.3 * 300_f64.powf(-rng.random::<f64>());
         let conductivity = 10_f64.powf(rng.random_range(-2.0..2.0));
         outlines.push(Outline {
-            conductivity,
+            conductivity: conductivity.into(),
             ..Outline::new(Role::Region, rectangle(bottom, top))
         });
         let rise = format!("sin({n:?}*clamp(y, {bottom:?}, {top:?})) - sin({n:?}*{bottom:?})");

@@ -16,6 +16,8 @@ pub(crate) enum Place {
     Source,
     Screening,
     Modes,
+    /// A nonlinear solve starts from the guess.
+    Guess,
     Outline(Owner),
     Conductivity(Owner),
     /// A floating hole's flux, a well's strength or a region's source.
@@ -23,12 +25,15 @@ pub(crate) enum Place {
     Vertex(VertexId),
     Edge(VertexId),
     Prism,
+    Revolved,
     Exact,
     Regular,
     /// The results count from 0.
     Result(usize),
     Setting(#[serde(with = "wire::Named")] wire::Name),
     Whole,
+    /// The problem is well formed, but no solution of its nonlinear equation was found.
+    Unsolved,
 }
 
 impl fmt::Display for Place {
@@ -46,6 +51,9 @@ impl fmt::Display for Place {
             Self::Load(owner) => write!(f, "the source of {owner}"),
             Self::Vertex(id) => write!(f, "vertex {id}"),
             Self::Edge(id) => write!(f, "edge {id}"),
+            Self::Guess => f.write_str("the guess"),
+            Self::Revolved => f.write_str("the revolved outline"),
+            Self::Unsolved => f.write_str("the nonlinear equation"),
             Self::Prism => f.write_str("the prism"),
             Self::Exact => f.write_str("the exact solution"),
             Self::Regular => f.write_str("the exact regular part"),

@@ -6,14 +6,15 @@
 //! training; and its fields and quantities.
 //!
 //! The files here serve any physics. `tables` has the form in which the rest of the program learns
-//! of it, and `rows` the form of its loss. It can report a [`Fault`], and have the [`survey`]
-//! search its formulas.
+//! of it, `rows` the form of its loss, and `weak_form` that for the finite elements. It can report
+//! a [`Fault`], and have the [`survey`] search its formulas.
 
 pub(crate) mod diffusion;
 mod fault;
 mod rows;
 pub(crate) mod survey;
 mod tables;
+mod weak_form;
 
 pub(crate) use fault::{Fault, Place};
 pub(crate) use rows::{Collocation, Locus, LossPart, LossRow};
@@ -21,3 +22,4 @@ pub(crate) use tables::{
     CoefficientEntry, ConditionEntry, EdgeLine, FieldEntry, Kind, KindEntry, Nature, QuantityEntry,
     Scope, Statement,
 };
+pub(crate) use weak_form::{Channels, Hold, Integrand, Load, WeakForm};

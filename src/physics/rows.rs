@@ -76,3 +76,12 @@ pub(crate) struct LossRow {
     /// With this k, the row adds `measure · v (k v − 2 target)` instead: its share of an energy.
     pub(crate) stiffness: Option<f64>,
 }
+
+impl LossRow {
+    /// Lists the row's own site, and then the further ones.
+    pub(crate) fn sites(&self) -> impl Iterator<Item = Site> {
+        [self.site]
+            .into_iter()
+            .chain(self.more.iter().map(|&(site, _)| site))
+    }
+}

@@ -32,7 +32,7 @@ impl Kind {
     /// Tells whether each property of an outline's material is one, as it is by default.
     pub(crate) fn has_unit_material(self, outline: &Outline) -> bool {
         let mut properties = self.entry().properties.iter();
-        properties.all(|property| property.of(outline) == 1.0)
+        properties.all(|property| property.of(outline).number() == Some(1.0))
     }
 
     /// Tells whether the equation has this coefficient.

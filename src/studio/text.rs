@@ -13,6 +13,7 @@ use crate::geometry::{Owner, VertexId};
 use crate::math::{Measured, Point};
 use crate::notation::maths::Typesetting;
 use crate::notation::{maths, short};
+use crate::physics::diffusion::ProfileKind;
 use crate::physics::diffusion::SingularFunction;
 use crate::studio::theme;
 use crate::studio::theme::Palette;
@@ -165,8 +166,11 @@ pub(super) fn owner(id: VertexId) -> String {
 
 /// Writes a singular function, for [`typeset`].
 pub(super) fn singular_function(function: &SingularFunction) -> String {
-    let Some(sine) = function.sine else {
-        return format!("r^{{{}}} φ(θ)", exponent(function));
+    let sine = match function.profile {
+        ProfileKind::Sine => true,
+        ProfileKind::Cosine => false,
+        ProfileKind::Legendre => return format!("r^{{{0}}} P_{{{0}}}(cos θ)", exponent(function)),
+        ProfileKind::Pieced => return format!("r^{{{}}} φ(θ)", exponent(function)),
     };
     let angle = match function.fraction {
         Some((1, 1)) => "θ".into(),

@@ -165,11 +165,23 @@ impl Mesh {
                 .iter()
                 .any(|&node| marked[node] && span > LONG_SIDE * longest[node])
             {
-                chosen.push(unordered(side.map(|node| self.point_of_node[node])));
+                chosen.push(side);
             }
         }
+        self.with_halved(geometry, &chosen)
+    }
+
+    /// Returns the mesh with some sides halved. Each is given by its two nodes.
+    pub(crate) fn with_halved(
+        &self,
+        geometry: &Geometry,
+        sides: &[[usize; 2]],
+    ) -> Result<Self, Flaw> {
+        let chosen = sides
+            .iter()
+            .map(|side| unordered(side.map(|node| self.point_of_node[node])));
         let mut skeleton = self.skeleton.clone();
-        skeleton.halve(geometry, chosen);
+        skeleton.halve(geometry, chosen.collect());
         grading::refine(skeleton, geometry, &|_| f64::INFINITY, Growth::Sparing)
     }
 

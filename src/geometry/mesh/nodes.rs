@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::delaunay::SkeletonTriangle;
 use super::skeleton::Skeleton;
-use super::{Mesh, Node};
+use super::{Mesh, Node, sides};
 use crate::geometry::{Geometry, HAIR};
 use crate::math::Point;
 
@@ -89,5 +89,40 @@ fn node(geometry: &Geometry, skeleton: &Skeleton, point: usize, face: Option<usi
         at,
         inside: at + inward * (10.0 * HAIR).max(4.0 * geometry.rounding),
         corner,
+    }
+}
+
+/// Returns the node that stands for all those which are merged with one, in a union-find forest.
+fn root(parents: &[usize], mut node: usize) -> usize {
+    while parents[node] != node {
+        node = parents[node];
+    }
+    node
+}
+
+impl Mesh {
+    /// Returns for each node the one that stands for all nodes at its place across interfaces.
+    pub(crate) fn merged_across_interfaces(&self, geometry: &Geometry) -> Vec<usize> {
+        let mut parents: Vec<usize> = (0..self.nodes.len()).collect();
+        let mut seen = FxHashMap::default();
+        for (&triangle, faces) in self.triangles.iter().zip(&self.boundary_facets) {
+            for (ends, face) in sides(triangle).into_iter().zip(faces) {
+                let Some(interface) = face.and_then(|face| Some(face.min(geometry.twin(face)?)))
+                else {
+                    continue;
+                };
+                for node in ends {
+                    let at = self.nodes[node].at;
+                    let first = *seen
+                        .entry((interface, at.re.to_bits(), at.im.to_bits()))
+                        .or_insert(node);
+                    let own = root(&parents, node);
+                    parents[own] = root(&parents, first);
+                }
+            }
+        }
+        (0..self.nodes.len())
+            .map(|node| root(&parents, node))
+            .collect()
     }
 }

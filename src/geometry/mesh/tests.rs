@@ -1,7 +1,7 @@
 use std::f64::consts::TAU;
 
 use super::{Growth, Mesh};
-use crate::geometry::{Arrangement, Bend, Contour, Frame, Geometry, Role};
+use crate::geometry::{Bend, Contour, Geometry, Role};
 use crate::math::Point;
 
 struct Polygon(Vec<Point>);
@@ -25,12 +25,7 @@ impl Contour for Polygon {
 }
 
 fn polygon(points: Vec<Point>) -> Geometry {
-    let drawing = [Polygon(points)];
-    let frame = Frame::new(&drawing).unwrap();
-    Arrangement::new(frame, &drawing)
-        .unwrap()
-        .finish(&drawing)
-        .unwrap()
+    Geometry::new(&[Polygon(points)]).unwrap()
 }
 
 #[test]

@@ -64,7 +64,7 @@ fn outward(corner: &Corner) -> Vec2 {
 /// Writes the name and the properties of a material, such as "Concrete, k = 2".
 fn material_words(outline: &Outline) -> String {
     let parts = Property::VARIANTS.iter().map(|property| {
-        let value = short(property.of(outline), 4);
+        let value = property.of(outline).label();
         format!("{} {value}", plain(property.entry().label))
     });
     let name = Some(excerpt(&outline.material, LABEL_WIDTH)).filter(|name| !name.is_empty());

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use crate::io::run_file::stored;
 use crate::math::Point;
 use crate::notation::Choice;
+use crate::numerics::elements::ElementField;
 use crate::numerics::enrichment::leftmost;
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Body, Enriched, Piecewise, Solution, Summand, layout::Layout};
@@ -68,6 +69,13 @@ fn patchwork(piecewise: &Piecewise) -> Value {
     json!({ "layout": layout(&piecewise.layout), "pieces": pieces, "coefficients": coefficients })
 }
 
+fn elements(field: &ElementField) -> Value {
+    let fans = field.tiling.fans.iter().map(|fan| json!({
+"points": fan.shape.points.map(pair), "bulges": fan.shape.bulges, "power": fan.power, "rings": fan.rings, "slices": fan.slices,
+}));
+    json!({ "fans": fans.collect::<Value>(), "degree": field.degree, "coefficients": field.coefficients })
+}
+
 fn enriched(model: &Enriched) -> Value {
     let mut body = json!({ "coefficients": model.coefficients });
     if let Some(patches) = &model.patches {
@@ -121,6 +129,7 @@ fn outline(domain: &Domain) -> Value {
 fn sheet(summand: &Summand, wells: &[Well]) -> Value {
     let body = match &summand.body {
         Body::Enriched(model) => enriched(model),
+        Body::Elements(field) => elements(field),
         Body::Piecewise(piecewise) => {
             let mut body = patchwork(piecewise);
             body["wells"] = json!(piecewise.well_numbers(wells));

@@ -58,6 +58,15 @@ pub(crate) struct CornerReport {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) materials: Vec<[f64; 2]>,
     pub(crate) singular: bool,
+    /// Where the conductivity is a matrix, this is the angle in the coordinates that make it one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) frozen_angle: Option<f64>,
+    /// This is true of a corner on the axis of a revolved outline.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) conical: bool,
+    /// This says why the corner's terms are not listed, if they are not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) note: Option<&'static str>,
     /// The Dirichlet data jump by this much at the vertex.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) jump: Option<f64>,
@@ -119,10 +128,19 @@ impl CornerReport {
             at: [corner.user_at.re, corner.user_at.im],
             angle: corner.angle,
             conditions: corner.flanks.map_or(["interface"; 2], |flanks| {
-                flanks.map(|flank| flank.condition.name())
+                flanks.map(|flank| {
+                    if problem.domain.is_axis(flank.edge) {
+                        "axis"
+                    } else {
+                        flank.condition.name()
+                    }
+                })
             }),
             materials,
             singular: corner.is_singular(),
+            frozen_angle: corner.is_stretched().then(|| corner.frozen_angle()),
+            conical: corner.is_conical(),
+            note: corner.caveat.map(|caveat| caveat.sentence()),
             jump: Some(problem.jump(index)).filter(|&jump| jump != 0.0),
             terms,
             expansion: None,
@@ -236,6 +254,9 @@ pub(crate) struct Summary {
     pub(crate) results: Vec<ResultReport>,
     #[serde(flatten)]
     pub(crate) origin: Origin,
+    /// A direct solve names its solver.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) solver: Option<&'static str>,
     pub(crate) stopped: &'static str,
     pub(crate) seconds: f64,
     pub(crate) iterations: usize,
@@ -313,6 +334,7 @@ impl Summary {
             corners: Corners::new(&case.draft.title, &solution.problem, &solution.intensities),
             results: case.draft.meaning.results.iter().map(unmeasured).collect(),
             origin: Origin::new(outcome),
+            solver: solution.solver().map(Choice::name),
             stopped: termination.stopped.name(),
             seconds: termination.seconds,
             iterations: termination.iterations,

@@ -254,7 +254,7 @@ fn circles_and_arcs_are_exact_and_a_smooth_outline_has_no_singular_corner() {
     ] {
         let outlines = read(&format!(r#"<path d="{path}"/>"#));
         assert!(
-            !Domain::new(&outlines)
+            !Domain::of(&outlines)
                 .unwrap()
                 .corners
                 .iter()

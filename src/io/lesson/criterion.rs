@@ -5,7 +5,7 @@ use serde::Deserialize;
 use super::question::number;
 use super::{LessonReading, Observable, chosen};
 use crate::notation::quoted;
-use crate::numerics::elements::Elements;
+use crate::numerics::ladders::Elements;
 use crate::numerics::measure::Norm;
 use crate::physics::diffusion::Field;
 

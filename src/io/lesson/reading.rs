@@ -5,7 +5,6 @@ use super::Observable;
 use crate::math::Measured;
 use crate::model::{CompiledResult, Draft, ResultFormula};
 use crate::notation::{Choice, maths, nearest, quoted};
-use crate::physics::diffusion::Domain;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum LessonReading {
@@ -124,7 +123,8 @@ impl<'a> Glossary<'a> {
             result.formula.clone_from(&named.formula);
             result.unit.clone_from(&named.unit);
         }
-        let domain = Domain::new(&draft.outlines)
+        let domain = draft
+            .domain()
             .map_err(|fault| format!("the problem has a fault: {}", fault.message))?;
         if let Err(predicate) = CompiledResult::new(&result.formula, draft, &domain) {
             return Err(with_named_results(

@@ -12,7 +12,7 @@ use crate::io;
 use crate::io::Case;
 use crate::model::{Draft, ResultFormula};
 use crate::notation::{Choice, nearest, quoted};
-use crate::numerics::elements::Elements;
+use crate::numerics::ladders::Elements;
 use crate::numerics::measure::Norm;
 use crate::numerics::train::Settings;
 use crate::physics::diffusion::Field;

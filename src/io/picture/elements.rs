@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::mesh::sides;
 use super::{DisplayMesh, Picture, Scale};
 use crate::math::{Point, length};
-use crate::numerics::elements::ElementLevel;
+use crate::numerics::ladders::ElementLevel;
 use crate::numerics::solution::View;
 use crate::physics::diffusion::{Field, Problem};
 

@@ -12,6 +12,8 @@ use crate::notation::Choice;
 use crate::physics::Place;
 use crate::physics::diffusion::{Coefficient, Condition, Outline, Prism, Property, Vertex};
 
+/// This tags an edge on the axis of a revolved outline.
+pub(super) const AXIS: &str = "axis";
 const PAIRS: &str =
     "a list of pairs of numbers with decimal points, as in [[0, 0], [1.5, 0], [0, 1]]";
 
@@ -23,6 +25,16 @@ fn condition(field: Located<'_>, word: &str, among: &[Condition]) -> Result<Cond
         .find(|name| name[..1].eq_ignore_ascii_case(word.trim()));
     let name = field.name_among(initial.map_or(word, |name| name), &names)?;
     Ok(Condition::named(name).expect("it is one of the names"))
+}
+
+/// Tells whether an edge is tagged as the axis, by the word or by a key.
+fn says_axis(field: Located<'_>) -> bool {
+    let entries = field.entries().unwrap_or_default();
+    let mut words = field
+        .as_text()
+        .into_iter()
+        .chain(entries.iter().map(|entry| entry.key));
+    words.any(|word| word.trim().eq_ignore_ascii_case(AXIS))
 }
 
 fn is_name(entry: &Located<'_>) -> bool {
@@ -234,14 +246,33 @@ impl ProblemFile {
             ));
         }
         let is_floating = ring.role == Role::Floating;
+        let mut axis_tags = Vec::new();
         for (index, (vertex, field)) in ring.iter_mut().zip(tags).enumerate() {
             if is_floating {
                 floating_tag(field, vertex)?;
+            } else if says_axis(field) {
+                vertex.condition = Condition::Neumann;
+                vertex.name = field.text_under("name")?;
+                axis_tags.push((index, field));
             } else {
                 tag(field, conditions, vertex)?;
             }
             self.lines
                 .insert(Place::Edge(VertexId { index, ..first }), field.line());
+        }
+        let draft = &self.case.draft;
+        for (index, field) in axis_tags {
+            let id = VertexId { index, ..first };
+            if !draft.is_revolved {
+                return field.refuse(
+                    "only a revolved outline has an axis: add revolved = true under [domain]",
+                );
+            } else if !draft.is_axis(id) {
+                return field.refuse(format!(
+                    "edge {id} is tagged \"axis\", but does not run along x = 0: move it there, \
+                     or give it a condition"
+                ));
+            }
         }
         Ok(())
     }
@@ -250,10 +281,12 @@ impl ProblemFile {
     fn outline(&mut self, table: Located<'_>, role: Role) -> Result<VertexId, FileError> {
         let shape = table.get("vertices").or(table.get("circle"));
         let first = self.add(role, vertices(table)?, shape.unwrap_or(table).line());
-        if let Some(list) = table.get("edges") {
-            self.edges(list, first)?;
-        }
         bend_edges(table, &mut self.case.draft.outlines[first.outline])?;
+        match table.get("edges") {
+            Some(list) => self.edges(list, first)?,
+            None if first.outline == 0 => self.case.draft.tag_axis(),
+            None => {}
+        }
         Ok(first)
     }
 
@@ -302,7 +335,7 @@ impl ProblemFile {
             ) {
                 (Some(field), _) if !is_read => return field.refuse(entry.if_unread),
                 (Some(field), _) => {
-                    *property.of_mut(&mut self.case.draft.outlines[outline]) = field.number()?;
+                    *property.of_mut(&mut self.case.draft.outlines[outline]) = field.property()?;
                 }
                 (None, Some(why)) if is_read && outline > 0 => return table.refuse(why),
                 (None, _) => {}
@@ -343,6 +376,9 @@ impl ProblemFile {
 
     pub(super) fn domain(&mut self, table: Located<'_>) -> Result<(), FileError> {
         check_keys(table, "[domain]")?;
+        if let Some(field) = self.note(table, "revolved", Place::Revolved) {
+            self.case.draft.is_revolved = field.truth()?;
+        }
         self.outline(table, Role::Boundary)?;
         for hole in tables(table, "holes")? {
             self.hole(hole)?;

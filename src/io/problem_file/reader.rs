@@ -35,7 +35,7 @@ pub(in crate::io) const TABLES: [(&str, &[&str]); 10] = [
     (
         "[domain]",
         &[
-            "vertices", "arcs", "circle", "edges", "holes", "regions", "prism",
+            "vertices", "arcs", "circle", "edges", "holes", "regions", "prism", "revolved",
         ],
     ),
     (
@@ -132,7 +132,10 @@ impl ProblemFile {
 
     /// Gives a fault of the problem the line that it is on.
     pub(crate) fn locate(&self, fault: &Fault) -> FileError {
-        FileError::new(&self.name, self.lines.get(&fault.place).copied(), fault)
+        FileError {
+            is_unsolved: fault.place == Place::Unsolved,
+            ..FileError::new(&self.name, self.lines.get(&fault.place).copied(), fault)
+        }
     }
 
     /// Returns the entry under `key`, and notes its line as that of `place`.

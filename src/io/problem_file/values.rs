@@ -6,6 +6,7 @@ use toml::{Spanned, de::DeValue};
 
 use crate::io::FileError;
 use crate::notation::{Choice, exact, nearest, quoted};
+use crate::physics::diffusion::PropertyValue;
 
 /// A located value knows its file, and the key that it stands under.
 #[derive(Clone, Copy)]
@@ -139,6 +140,37 @@ impl<'a> Located<'a> {
             (_, Some(number)) if number.is_finite() => Ok(exact(number)),
             _ => self.expected("a finite number, or a formula in quotes"),
         }
+    }
+
+    /// Reads a number, a formula, or a matrix of either.
+    pub(super) fn property(self) -> Result<PropertyValue, FileError> {
+        const MATRIX: &str =
+            "a number, a formula in quotes, or a matrix of two rows, as in [[3, 1], [1, 2]]";
+        if self.value.get_ref().as_array().is_none() {
+            let text = self
+                .as_number()
+                .map(exact)
+                .or(self.as_text().map(String::from));
+            return text.map_or_else(
+                || self.expected(MATRIX),
+                |text| Ok(PropertyValue::Scalar(text)),
+            );
+        }
+        let [upper, lower] = self.items(MATRIX)?[..] else {
+            return self.expected(MATRIX);
+        };
+        match (&upper.items(MATRIX)?[..], &lower.items(MATRIX)?[..]) {
+            ([a, b], [c, d]) => Ok(PropertyValue::Matrix([
+                [a.formula()?, b.formula()?],
+                [c.formula()?, d.formula()?],
+            ])),
+            _ => self.expected(MATRIX),
+        }
+    }
+
+    pub(super) fn truth(self) -> Result<bool, FileError> {
+        let truth = self.value.get_ref().as_bool();
+        truth.map_or_else(|| self.expected("true or false, with no quotes"), Ok)
     }
 
     pub(super) fn choice<T: Choice>(self) -> Result<T, FileError> {

@@ -1,5 +1,6 @@
 //! From a case to the text of a problem file. Settings that were left open stay open.
 
+use super::drawing::AXIS;
 use crate::geometry::{Bend, Role};
 use crate::io::Case;
 use crate::math::Point;
@@ -7,7 +8,7 @@ use crate::model::{Draft, Meaning};
 use crate::notation::{Choice, exact};
 use crate::numerics::train::{SETTINGS, Value};
 use crate::physics::Kind;
-use crate::physics::diffusion::{Outline, Vertex};
+use crate::physics::diffusion::{Coefficient, Condition, Outline, Vertex, is_on_axis};
 
 fn text(value: &str) -> String {
     toml::Value::from(value).to_string()
@@ -68,12 +69,35 @@ fn floating_edges(hole: &Outline) -> Option<String> {
     is_named.then(|| format!("edges = {}", list(names)))
 }
 
-fn material(kind: Kind, ring: &Outline) -> impl Iterator<Item = String> {
-    let properties = kind.entry().properties.iter();
-    properties.map(|property| format!("{} = {}", property.entry().key, exact(property.of(ring))))
+/// Writes a plain number as it is, and any other formula in quotes.
+fn number_or_formula(formula: &str) -> String {
+    match formula.parse::<f64>() {
+        Ok(number) if number.is_finite() => exact(number),
+        _ => text(formula),
+    }
 }
 
-fn outline(heading: &str, kind: Kind, ring: &Outline) -> Vec<String> {
+fn material(kind: Kind, ring: &Outline) -> impl Iterator<Item = String> {
+    kind.entry().properties.iter().map(|property| {
+        let value = property.of(ring).written(number_or_formula);
+        format!("{} = {value}", property.entry().key)
+    })
+}
+
+/// Writes the tags of an outline's edges.
+fn tags(draft: &Draft, ring: &Outline) -> String {
+    list(ring.iter().enumerate().map(|(index, vertex)| {
+        let written = tag(vertex);
+        let is_bare = written == text(Condition::Neumann.name());
+        if is_bare && draft.is_revolved && is_on_axis(ring, index) {
+            text(AXIS)
+        } else {
+            written
+        }
+    }))
+}
+
+fn outline(heading: &str, draft: &Draft, ring: &Outline) -> Vec<String> {
     let mut lines = vec![format!("\n{heading}")];
     if let Some(radius) = ring.radius() {
         let centre = pair(ring[0].at);
@@ -101,9 +125,9 @@ fn outline(heading: &str, kind: Kind, ring: &Outline) -> Vec<String> {
         }
         Role::Region => {
             lines.extend(optional("material", &ring.material));
-            lines.extend(material(kind, ring));
+            lines.extend(material(draft.kind, ring));
         }
-        _ => lines.push(format!("edges = {}", list(ring.iter().map(tag)))),
+        _ => lines.push(format!("edges = {}", tags(draft, ring))),
     }
     if ring.role == Role::Region && !ring.load.trim().is_empty() {
         lines.push(format!("source = {}", text(&ring.load)));
@@ -112,10 +136,7 @@ fn outline(heading: &str, kind: Kind, ring: &Outline) -> Vec<String> {
 }
 
 fn point_source(well: &Outline) -> String {
-    let strength = match well.load.parse::<f64>() {
-        Ok(number) if number.is_finite() => exact(number),
-        _ => text(&well.load),
-    };
+    let strength = number_or_formula(&well.load);
     format!("{{ at = {}, strength = {strength} }}", pair(well[0].at))
 }
 
@@ -156,6 +177,9 @@ fn equation_table(draft: &Draft) -> Vec<String> {
     let mut lines = vec![format!("\n[equation]\nkind = {}", text(draft.kind.name()))];
     for &coefficient in draft.kind.entry().coefficients {
         let value = draft.coefficient_text(coefficient);
+        if coefficient == Coefficient::Guess && value.trim().is_empty() {
+            continue;
+        }
         let value = if coefficient.is_formula() {
             text(&value)
         } else {
@@ -191,7 +215,10 @@ fn domain_tables(draft: &Draft) -> Vec<String> {
             (_, Role::Region) => "[[domain.regions]]",
             _ => "[[domain.holes]]",
         };
-        lines.extend(outline(heading, draft.kind, ring));
+        lines.extend(outline(heading, draft, ring));
+        if k == 0 && draft.is_revolved {
+            lines.push("revolved = true".into());
+        }
     }
     if let Some(prism) = draft.prism {
         lines.push("\n[domain.prism]".into());

@@ -41,11 +41,11 @@ impl Layouts {
 }
 
 /// Turns an index into a number of an array, with −1 for none.
-fn number(index: Option<usize>) -> f64 {
+pub(super) fn number(index: Option<usize>) -> f64 {
     index.map_or(-1.0, |index| index as f64)
 }
 
-fn index(number: f64) -> Option<usize> {
+pub(super) fn index(number: f64) -> Option<usize> {
     (number >= 0.0).then_some(number as usize)
 }
 
@@ -64,6 +64,10 @@ fn put_layout(tensors: &mut Tensors, name: &str, Layout { mesh, cuts, .. }: &Lay
     }
     tensors.put_rows(&format!("{name}.triangles"), 6, &triangles);
 
+    put_cuts(tensors, name, cuts);
+}
+
+pub(super) fn put_cuts(tensors: &mut Tensors, name: &str, cuts: &[Curve]) {
     if !cuts.is_empty() {
         let rows: Vec<_> = cuts
             .iter()
@@ -82,7 +86,7 @@ fn put_layout(tensors: &mut Tensors, name: &str, Layout { mesh, cuts, .. }: &Lay
 }
 
 /// Reads the curves that the direct solve laid interfaces along. Most layouts have none.
-fn take_cuts(tensors: &Tensors, name: &str) -> Result<Vec<Curve>, Damage> {
+pub(super) fn take_cuts(tensors: &Tensors, name: &str) -> Result<Vec<Curve>, Damage> {
     let mut cuts = Vec::new();
     for [x0, y0, x1, y1, bulge] in tensors.rows(&format!("{name}.cuts")).unwrap_or_default() {
         let cut = Curve {

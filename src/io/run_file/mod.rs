@@ -7,8 +7,10 @@ mod layouts;
 mod optimiser;
 mod solution;
 pub(super) mod stored;
+mod stored_frozen;
 mod summands;
 mod tensors;
+mod tilings;
 
 use std::{path::Path, sync::Arc};
 

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::stored_frozen::FrozenFamily;
 use crate::math::Point;
 use crate::numerics::solution::{basis::PatchBasis, enriched};
 use crate::numerics::{enrichment, solution, train};
@@ -73,6 +74,10 @@ pub(super) enum Sheet {
         layout: usize,
         z_mode: Option<usize>,
         harmonics: Vec<Harmonics>,
+    },
+    /// Format 3 added this: the finite elements of a direct solve.
+    Elements {
+        degree: usize,
     },
     /// Format 3 added this: a network with a series on each patch.
     Patches {
@@ -310,6 +315,11 @@ enum Terms {
         poles: Vec<Pole>,
     },
     Cutoff(Vec<Cutoff>),
+    /// Format 3 added this, for general problems.
+    Frozen {
+        order: f64,
+        families: Vec<FrozenFamily>,
+    },
     /// Format 2 added this.
     Polynomials {
         degree: usize,
@@ -387,6 +397,10 @@ impl Terms {
                 degree: polynomials.degree,
                 reach: polynomials.reach,
             },
+            enrichment::Terms::Frozen(series) => Self::Frozen {
+                order: series.order,
+                families: series.families.iter().map(FrozenFamily::new).collect(),
+            },
             enrichment::Terms::Cutoff(terms) => {
                 Self::Cutoff(terms.iter().map(Cutoff::new).collect())
             }
@@ -403,6 +417,13 @@ impl Terms {
             Self::Polynomials { degree, reach } => {
                 let polynomials = enrichment::Polynomials { degree, reach };
                 (degree <= MOST).then_some(enrichment::Terms::Polynomials(polynomials))
+            }
+            Self::Frozen { order, families } => {
+                let families = all(families, |family| family.restore(domain))?;
+                Some(enrichment::Terms::Frozen(enrichment::FrozenSeries {
+                    order,
+                    families,
+                }))
             }
             Self::Cutoff(terms) => {
                 all(terms, |term| term.restore(domain)).map(enrichment::Terms::Cutoff)

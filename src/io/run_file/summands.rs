@@ -5,6 +5,8 @@ use std::sync::Arc;
 use super::layouts::Layouts;
 use super::stored::{self, Sheet};
 use super::tensors::{Damage, Tensors, damaged, misfit};
+use super::tilings;
+use crate::numerics::elements::{ElementField, MOST_DEGREE};
 use crate::numerics::network::{Activation, Weights};
 use crate::numerics::solution::{
     Body, Coupling, Enriched, Patches, Piecewise, Solution, Summand, basis::BasisSum,
@@ -200,6 +202,17 @@ fn put_summand(
                 harmonics,
             }
         }
+        Body::Elements(field) => {
+            tilings::put(tensors, name, &field.tiling);
+            tensors.put_rows(
+                &format!("{name}.coefficients"),
+                (field.degree + 1).pow(2),
+                &field.coefficients,
+            );
+            Sheet::Elements {
+                degree: field.degree,
+            }
+        }
         Body::Piecewise(piecewise) => {
             put_wells(tensors, name, piecewise, wells);
             Sheet::Patchwork {
@@ -237,6 +250,20 @@ fn take_summand(
     let [scale, offset] = tensors.array(&format!("{name}.scale_and_offset"))?;
     let mut axial = None;
     let body = match sheet {
+        Sheet::Elements { degree } => {
+            let tiling = Arc::new(tilings::take(tensors, name, problem)?);
+            let coefficients = tensors.list(&format!("{name}.coefficients"))?;
+            if !(1..=MOST_DEGREE).contains(&degree)
+                || coefficients.len() != tiling.element_count() * (degree + 1).pow(2)
+            {
+                return Err(misfit(name));
+            }
+            Body::Elements(Arc::new(ElementField {
+                tiling,
+                degree,
+                coefficients,
+            }))
+        }
         Sheet::Network(ansatz) => {
             Body::Enriched(Arc::new(take_network(tensors, name, ansatz, setup)?))
         }

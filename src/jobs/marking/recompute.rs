@@ -11,7 +11,7 @@ use crate::io::lesson::{
 };
 use crate::jobs::sweep::sharpest;
 use crate::notation::{Choice, quoted};
-use crate::numerics::elements::{Convergence, Elements, ladders};
+use crate::numerics::ladders::{Convergence, Elements, ladders};
 use crate::numerics::measure::{Norm, result_of};
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::solve::Solver;
@@ -194,7 +194,7 @@ impl<'a> SolvedProblem<'a> {
     fn new(lesson: &'a Lesson, case: Case) -> Self {
         Self {
             lesson,
-            domain: Domain::new(&case.draft.outlines).map_err(|fault| fault.message),
+            domain: case.draft.domain().map_err(|fault| fault.message),
             case,
             direct: None,
             convergences: None,

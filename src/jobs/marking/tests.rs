@@ -53,7 +53,7 @@ fn boastful(lesson: &Lesson, student: &str, tries: &[&str]) -> String {
 /// Writes the circumstances of the wall with another conductivity.
 fn wall_with(conductivity: f64) -> String {
     let mut case = lesson(WALL).steps[0].case.clone().unwrap();
-    case.draft.outlines[0].conductivity = conductivity;
+    case.draft.outlines[0].conductivity = (conductivity).into();
     case.draft.meaning.results[0].formula = "1".into();
     serde_json::json!({ "problem": crate::io::problem_text(&case) }).to_string()
 }

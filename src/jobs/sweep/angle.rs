@@ -58,7 +58,7 @@ impl AngleMotion {
         id: VertexId,
         degrees: f64,
     ) -> Result<Draft, Fault> {
-        let domain = Domain::new(&draft.outlines)?;
+        let domain = draft.domain()?;
         let refuse = |why: &str| Err(Fault::new(Place::Vertex(id), why));
         let Some(corner) = corner_at(&domain, id) else {
             return refuse("repeats its neighbour, so it has no angle: choose another");
@@ -121,7 +121,7 @@ fn turn_edges(ring: &mut Outline, corner: &Corner, angle: f64) {
 
 /// Says what is wrong with a reshaped draft, if anything is.
 fn obstacle(draft: &Draft, id: VertexId, degrees: f64) -> Option<String> {
-    match Domain::new(&draft.outlines) {
+    match draft.domain() {
         // The cure that follows the colon is meant for somebody who has drawn this outline.
         Err(fault) => fault.message.split(": ").next().map(String::from),
         Ok(domain) => {
@@ -155,7 +155,7 @@ mod tests {
                 let id = first_vertex(&draft);
                 for degrees in angles {
                     let reshaped = motion.reshaped(&draft, id, degrees).unwrap();
-                    let domain = Domain::new(&reshaped.outlines).unwrap();
+                    let domain = reshaped.domain().unwrap();
                     let found = corner_at(&domain, id).unwrap().angle.to_degrees();
                     assert!((found - degrees).abs() < 1e-9, "{motion:?}: {found}");
                 }

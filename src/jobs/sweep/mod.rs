@@ -269,13 +269,14 @@ impl Sweep {
         let fillet = self.fillet()?;
         let answer = solver.into_answer();
         let draft = self.case_at(planned)?.draft;
-        let mut outlines = self.case.draft.outlines.clone();
+        let mut unrounded = self.case.draft.clone();
         let id = VertexId {
             index: fillet.index,
             ..self.vertex
         };
-        outlines[id.outline] = fillet.sharp;
-        let sharp = Domain::new(&outlines)
+        unrounded.outlines[id.outline] = fillet.sharp;
+        let sharp = unrounded
+            .domain()
             .ok()
             .and_then(|domain| domain.corners.into_iter().find(|corner| corner.id == id));
         Ok(Sample {

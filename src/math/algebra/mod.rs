@@ -3,6 +3,7 @@
 //! faer always runs on one thread here. Callers share out work in pieces of fixed size, so no
 //! result depends on the number of threads.
 
+mod gmres;
 pub(crate) mod krylov;
 pub(crate) mod lanes;
 mod schmidt;
@@ -19,6 +20,7 @@ use faer::linalg::{
     triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place},
 };
 use faer::{Accum, Mat, MatMut, MatRef, Par};
+pub(crate) use gmres::gmres;
 pub(crate) use span::Span;
 pub(crate) use sparse::{BlockCholesky, Elimination};
 

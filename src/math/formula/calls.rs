@@ -46,7 +46,7 @@ fn range_of(number: Measured) -> Interval {
 }
 
 /// Returns the range of an operation. A divisor that may be zero leaves it without a bound.
-fn binary_range(op: Binary, a: Interval, b: Interval) -> Interval {
+pub(super) fn binary_range(op: Binary, a: Interval, b: Interval) -> Interval {
     if op == Binary::Div && b.holds_zero() {
         Interval::ALL
     } else {

@@ -138,7 +138,7 @@ impl Graph {
         self.intern(Operation::Constant(value.to_bits()))
     }
 
-    pub(super) fn variable(&mut self, axis: usize) -> Id {
+    pub(crate) fn variable(&mut self, axis: usize) -> Id {
         self.intern(Operation::Variable(axis))
     }
 
@@ -182,6 +182,20 @@ impl Graph {
         (0..=root).filter(|&id| needed[id]).collect()
     }
 
+    /// Returns `root` with another node in the place of one variable.
+    pub(crate) fn substituted(&mut self, root: Id, axis: usize, replacement: Id) -> Id {
+        let mut images: Vec<Id> = (0..=root).collect();
+        for id in self.ancestry(root) {
+            images[id] = match self.nodes[id] {
+                Operation::Variable(own) if own == axis => replacement,
+                Operation::Unary(op, a) => self.unary(op, images[a]),
+                Operation::Binary(op, a, b) => self.binary(op, images[a], images[b]),
+                _ => id,
+            };
+        }
+        images[root]
+    }
+
     /// Returns the formula of just the nodes that `root` depends on.
     pub(crate) fn compile(&self, root: Id) -> Formula {
         let ancestry = self.ancestry(root);
@@ -216,6 +230,6 @@ impl Formula {
             arguments.insert(argument);
         }
         let switches = arguments.into_iter().map(|id| graph.compile(id));
-        switches.filter(|switch| !switch.depends_on_z()).collect()
+        switches.filter(|switch| !switch.reads_third()).collect()
     }
 }

@@ -1,4 +1,6 @@
 //! Formulas in x, y and z: parsed into a shared graph, differentiated there, and run as a tape.
+//!
+//! A flat problem has no z. There the third variable is the unknown u.
 
 mod calls;
 mod derive;
@@ -6,6 +8,7 @@ mod enclosure;
 mod graph;
 mod interval;
 mod parse;
+mod positivity;
 mod roughness;
 
 use std::array::from_fn;
@@ -20,6 +23,8 @@ pub(crate) use roughness::Roughness;
 
 use graph::{Operation, Unary};
 
+/// This is the index of the third variable.
+pub(crate) const THIRD: usize = 2;
 /// A formula of up to this many steps is evaluated without allocating.
 const SHORT: usize = 24;
 /// This many heights are evaluated side by side.
@@ -190,8 +195,16 @@ impl Formula {
         self.steps.len()
     }
 
-    pub(crate) fn depends_on_z(&self) -> bool {
-        self.steps.contains(&Operation::Variable(2))
+    /// Tells whether the formula reads its third variable, which is z or u.
+    pub(crate) fn reads_third(&self) -> bool {
+        self.steps.contains(&Operation::Variable(THIRD))
+    }
+
+    /// Makes the formula of a number.
+    pub(crate) fn of_number(value: f64) -> Self {
+        Self {
+            steps: vec![Operation::Constant(value.to_bits())],
+        }
     }
 }
 

@@ -13,6 +13,7 @@
 use std::collections::HashMap;
 use std::f64::consts::{E, PI};
 
+use super::THIRD;
 use super::calls::{Argument, Call, FIRST_CALL};
 use super::graph::{Binary, Graph, Id, Unary};
 use crate::math::Point;
@@ -530,7 +531,11 @@ impl<'a> Parser<'a> {
         let cure = match lower.as_str() {
             "x" => return Ok(self.graph.variable(0)),
             "y" => return Ok(self.graph.variable(1)),
-            "z" if self.has_z => return Ok(self.graph.variable(2)),
+            "z" if self.has_z => return Ok(self.graph.variable(THIRD)),
+            "u" if self.has_z => {
+                return Err(cursor.fault("uses `u`, but the modes along a prism need a linear equation: take u out, or remove the prism"));
+            }
+            "u" => return Ok(self.graph.variable(THIRD)),
             "pi" | "π" => return Ok(self.graph.constant(PI)),
             "e" => return Ok(self.graph.constant(E)),
             "z" => {

@@ -1,282 +1,401 @@
-//! Galerkin's method with a hat function at each node, and perhaps the singular functions.
-//! The physics gives the weak form.
+//! The continuous functions of one degree p on a tiling, with their numbers.
+//!
+//! An element has the products Nᵢ(ξ) Nⱼ(η). Four of them belong to its vertices, p − 1 to each side,
+//! and the rest to its interior. Those of one vertex or one side make a *block*, and all the blocks
+//! together make the *skeleton*, which is numbered first. A vector has `C` components for each
+//! number. A tip has a side of no length, whose functions are held at zero.
 
-use faer::sparse::{SparseColMat, Triplet};
-use faer::{Side, linalg::solvers::Solve};
+use std::sync::Arc;
+
+use faer::Mat;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use super::element::{Element, EnrichmentFunction};
-use super::meshes::side_ends;
-use super::{Grid, ORDER};
-use crate::geometry::{Mesh, Node};
-use crate::math::algebra::column_mut;
-use crate::math::{Jet, Jet3, Point};
-use crate::physics::diffusion::{Edge, Integrand, Problem, Slice};
-use crate::physics::{Fault, Place};
+use super::fan::{Cell, Fan, Placement, Tiling};
+use super::field::ElementField;
+use super::grading::Grading;
+use super::shapes::Tables;
+use crate::math::Point;
+use crate::math::algebra::{column, product};
+use crate::physics::diffusion::Domain;
+use crate::physics::{Fault, Hold, WeakForm};
 
-/// What a function's coefficient is.
+/// These are the vertices at the two ends of each side. Vertex i + 2j is at ξ = i and η = j.
+const SIDE_ENDS: [[usize; 2]; 4] = [[0, 1], [2, 3], [0, 2], [1, 3]];
+/// A function is read this far inside an element's sides, to tell the faces of a crack apart.
+const INSET: f64 = 1e-9;
+
+/// The functions of one vertex or one side.
 #[derive(Clone, Copy)]
-enum Amplitude {
-    /// It is the unknown with this number.
-    Unknown(usize),
-    /// An essential edge holds it at this value.
-    Held(f64),
+pub(super) struct Block {
+    pub(super) first: usize,
+    pub(super) len: usize,
+    /// This is true if their coefficients are given, and so are no unknowns.
+    pub(super) is_held: bool,
 }
 
-impl Amplitude {
-    /// Returns the coefficient of a node on an essential edge. Where the data jump, it is their
-    /// mean.
-    fn on_edge(slice: &Slice<'_>, edge: usize, node: &Node) -> Result<Self, Fault> {
-        if let Some(hole) = slice.domain().floating_of(edge) {
-            return Ok(Self::Unknown(hole));
-        }
-        let Some(corner) = node.corner else {
-            return Ok(Self::Held(slice.checked_data(edge, node.at)?));
-        };
-        let [first, last] = slice.corner_values(corner);
-        Ok(Self::Held(
-            first.or(last).unwrap_or(0.0) + 0.5 * slice.jump(corner),
-        ))
-    }
+pub(super) struct Element {
+    pub(super) cell: Cell,
+    pub(super) material: usize,
+    /// These are the blocks of the four vertices, and then those of the four sides.
+    pub(super) blocks: [usize; 8],
+    /// Each of its functions in those blocks has its number here, and the sign that it has there.
+    pub(super) skeleton: Vec<(usize, f64)>,
+    pub(super) first_interior: usize,
+    /// For each side, this is the domain's edge that it lies on.
+    pub(super) edges: [Option<usize>; 4],
 }
 
-/// Returns the coefficient of each node that lies on an essential edge.
-fn essential_nodes(slice: &Slice<'_>, mesh: &Mesh) -> Result<Vec<Option<Amplitude>>, Fault> {
-    let edges = &slice.domain().edges;
-    let mut given = vec![None; mesh.nodes.len()];
-    for (&triangle, faces) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
-        for (side, node) in side_ends(triangle) {
-            if let Some(face) = faces[side]
-                && edges.get(face).is_some_and(Edge::is_essential)
-            {
-                given[node] = Some(Amplitude::on_edge(slice, face, &mesh.nodes[node])?);
-            }
-        }
-    }
-    Ok(given)
-}
-
-/// One triangle's share of the linear system.
-struct ElementSystem {
-    functions: Vec<usize>,
-    /// The matrix is stored by rows.
-    matrix: Vec<f64>,
-    loads: Vec<f64>,
-}
-
-impl ElementSystem {
-    /// Adds one point, at which the functions have these jets.
-    fn add(&mut self, jets: &[Jet], integrand: Integrand) {
-        for (i, u) in jets.iter().enumerate() {
-            self.loads[i] += integrand.load(u);
-            for (j, v) in jets.iter().enumerate() {
-                self.matrix[i * jets.len() + j] += integrand.energy(u, v);
-            }
+impl Element {
+    /// Returns the number and the sign of the function in a slot. The skeleton's come first.
+    pub(super) fn number(&self, slot: usize) -> (usize, f64) {
+        match self.skeleton.get(slot) {
+            Some(&number) => number,
+            None => (self.first_interior + slot - self.skeleton.len(), 1.0),
         }
     }
 }
 
-/// The linear system of all triangles.
-struct GlobalSystem {
-    /// These are the entries of the lower triangle. Those in the same place add up.
-    entries: Vec<Triplet<usize, usize, f64>>,
-    right: Vec<f64>,
-}
-
-impl GlobalSystem {
-    /// Adds one triangle. The columns of held functions go to the right side.
-    fn add(&mut self, local: &ElementSystem, coefficients: &[Amplitude]) {
-        let rows = local.matrix.chunks(local.functions.len());
-        for ((&own, products), load) in local.functions.iter().zip(rows).zip(&local.loads) {
-            let Amplitude::Unknown(row) = coefficients[own] else {
-                continue;
-            };
-            self.right[row] += load;
-            for (&other, &product) in local.functions.iter().zip(products) {
-                match coefficients[other] {
-                    Amplitude::Unknown(column) if column <= row => {
-                        self.entries.push(Triplet::new(row, column, product));
-                    }
-                    Amplitude::Unknown(_) => {}
-                    Amplitude::Held(value) => self.right[row] -= product * value,
-                }
-            }
-        }
-    }
-
-    /// Returns the unknowns, unless the matrix is not positive definite.
-    fn solve(mut self) -> Option<Vec<f64>> {
-        let size = self.right.len();
-        if size > 0 {
-            let matrix =
-                SparseColMat::<usize, f64>::try_new_from_triplets(size, size, &self.entries)
-                    .ok()?;
-            let factor = matrix.sp_cholesky(Side::Lower).ok()?;
-            factor.solve_in_place(column_mut(&mut self.right));
-        }
-        Some(self.right)
+/// Returns the coordinates ξ and η at a share of the way along a side.
+pub(super) fn on_side(side: usize, share: f64) -> [f64; 2] {
+    if side < 2 {
+        [share, side as f64]
+    } else {
+        [(side - 2) as f64, share]
     }
 }
 
-/// The finite element space on one mesh.
-pub(super) struct ElementSpace<'a> {
-    problem: &'a Problem,
-    grid: &'a Grid,
-    singular: Vec<EnrichmentFunction<'a>>,
-    /// The coefficients of the hats come first, and then those of the singular functions.
-    coefficients: Vec<Amplitude>,
-    pub(super) unknowns: usize,
+pub(crate) struct Space {
+    pub(super) tiling: Arc<Tiling>,
+    pub(super) degree: usize,
+    pub(super) elements: Vec<Element>,
+    pub(super) blocks: Vec<Block>,
+    /// This has the slot of Nᵢ Nⱼ among an element's functions, at the index (p + 1) i + j.
+    pub(super) slots: Vec<usize>,
+    /// This counts all the functions.
+    len: usize,
 }
 
-impl<'a> ElementSpace<'a> {
-    /// Numbers the unknowns. The first are the constants of the floating holes.
-    pub(super) fn new(
-        problem: &'a Problem,
-        grid: &'a Grid,
-        is_enriched: bool,
-    ) -> Result<Self, Fault> {
-        let slice = problem.slice();
-        let singular = if is_enriched {
-            EnrichmentFunction::all(problem)
-        } else {
-            Vec::new()
-        };
-        let mut given = essential_nodes(&slice, &grid.mesh)?;
-        given.resize(given.len() + singular.len(), None);
-        if slice.floats()
-            && let Some(pinned) = given.iter_mut().find(|given| given.is_none())
-        {
-            *pinned = Some(Amplitude::Held(0.0));
-        }
-        let mut unknowns = problem.domain.floating.len();
-        let mut coefficients = Vec::with_capacity(given.len());
-        for given in given {
-            coefficients.push(given.unwrap_or(Amplitude::Unknown(unknowns)));
-            if given.is_none() {
-                unknowns += 1;
-            }
-        }
-        Ok(Self {
-            problem,
-            grid,
-            singular,
-            coefficients,
-            unknowns,
-        })
-    }
+/// This names a block alike from every element that has it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum BlockName {
+    Vertex(usize),
+    /// All the vertices on one body share a block.
+    Body(usize),
+    Side([usize; 2]),
+    Collapsed,
+}
 
-    /// Integrates over one triangle, and along those of its sides that lie on natural edges.
-    fn element_system(&self, triangle: usize) -> Result<ElementSystem, Fault> {
-        let Grid { mesh, rule, .. } = self.grid;
-        let domain = &self.problem.domain;
-        let slice = self.problem.slice();
-        let element = Element::new(mesh, triangle, &self.singular);
-        let material = domain.material_at(mesh.shape(triangle).incentre());
-        let count = element.functions.len();
-        let mut system = ElementSystem {
-            functions: Vec::new(),
-            matrix: vec![0.0; count * count],
-            loads: vec![0.0; count],
-        };
-        let mut jets = Vec::new();
-        for i in self.grid.points_of(triangle) {
-            let p = rule.points[i];
-            let integrand = slice.integrand(material, p, rule.weights[i])?;
-            element.evaluate(p, &mut jets);
-            system.add(&jets, integrand);
-        }
-        for (side, face) in mesh.boundary_facets[triangle].into_iter().enumerate() {
-            if let Some(face) = face
-                && let Some(edge) = domain.edges.get(face)
-                && !edge.is_essential()
-            {
-                for (p, weight) in mesh.side_rule(domain, triangle, side, ORDER) {
-                    let integrand = slice.edge_integrand(face, p, weight)?;
-                    element.evaluate(p, &mut jets);
-                    system.add(&jets, integrand);
-                }
-            }
-        }
-        system.functions = element.functions;
-        Ok(system)
-    }
+/// Gives each block its numbers when it is first named.
+#[derive(Default)]
+struct Numbering {
+    indices: FxHashMap<BlockName, usize>,
+    blocks: Vec<Block>,
+    len: usize,
+}
 
-    /// Returns the loads that no triangle has: the fluxes of floating holes, and the point sources.
-    fn concentrated_loads(&self) -> Vec<f64> {
-        let mut loads = vec![0.0; self.unknowns];
-        for (load, flux) in loads.iter_mut().zip(self.problem.floating_fluxes()) {
-            *load = flux;
-        }
-        let nodes = &self.grid.mesh.nodes;
-        for well in &self.problem.wells {
-            if let Some(node) = nodes.iter().position(|node| node.at == well.at)
-                && let Amplitude::Unknown(row) = self.coefficients[node]
-            {
-                loads[row] += well.strength;
-            }
-        }
-        loads
-    }
-
-    /// Returns the coefficient of each function.
-    pub(super) fn solve(&self) -> Result<Vec<f64>, Fault> {
-        let locals: Vec<ElementSystem> = (0..self.grid.mesh.triangles.len())
-            .into_par_iter()
-            .map(|triangle| self.element_system(triangle))
-            .collect::<Result<_, _>>()?;
-        let mut system = GlobalSystem {
-            entries: Vec::new(),
-            right: self.concentrated_loads(),
-        };
-        for local in &locals {
-            system.add(local, &self.coefficients);
-        }
-        let why = "is held too weakly for linear elements in double precision: hold an edge, or widen its thinnest parts";
-        let unknowns = system
-            .solve()
-            .ok_or_else(|| Fault::new(Place::Whole, why))?;
-        let values = self
-            .coefficients
-            .iter()
-            .map(|coefficient| match *coefficient {
-                Amplitude::Unknown(row) => unknowns[row],
-                Amplitude::Held(value) => value,
+impl Numbering {
+    fn block(&mut self, name: BlockName, len: usize, is_held: bool) -> usize {
+        let index = *self.indices.entry(name).or_insert(self.blocks.len());
+        if index == self.blocks.len() {
+            self.blocks.push(Block {
+                first: self.len,
+                len,
+                is_held: len == 0,
             });
-        Ok(values.collect())
+            self.len += len;
+        }
+        self.blocks[index].is_held |= is_held;
+        index
+    }
+}
+
+fn slots(degree: usize) -> Vec<usize> {
+    let per_side = degree - 1;
+    let mut slots = Vec::new();
+    for i in 0..=degree {
+        for j in 0..=degree {
+            slots.push(match (i.checked_sub(2), j.checked_sub(2)) {
+                (None, None) => i + 2 * j,
+                (Some(k), None) => 4 + j * per_side + k,
+                (None, Some(k)) => 4 + (2 + i) * per_side + k,
+                (Some(k), Some(l)) => 4 * degree + k * per_side + l,
+            });
+        }
+    }
+    slots
+}
+
+/// An element before its functions are numbered.
+struct Outline {
+    cell: Cell,
+    vertices: [usize; 4],
+    edges: [Option<usize>; 4],
+}
+
+fn outlines(domain: &Domain, tiling: &Tiling, vertices: &[Vec<usize>]) -> Vec<Outline> {
+    let outlines = tiling.cells().map(|cell| {
+        let fan = &tiling.fans[cell.fan];
+        let index = |k: usize| (cell.ring + k % 2) * fan.slices.len() + cell.slice + k / 2;
+        Outline {
+            cell,
+            vertices: [0, 1, 2, 3].map(|k| vertices[cell.fan][index(k)]),
+            edges: fan
+                .faces_of(cell)
+                .map(|face| face.filter(|&face| face < domain.edges.len())),
+        }
+    });
+    outlines.collect()
+}
+
+impl Space {
+    pub(crate) fn new<const C: usize>(
+        domain: &Domain,
+        grading: &Grading,
+        degree: usize,
+        form: &impl WeakForm<C>,
+    ) -> Self {
+        let (tiling, vertices) = grading.tile(domain);
+        let outlines = outlines(domain, &tiling, &vertices);
+        let side_holds = |outline: &Outline| {
+            outline
+                .edges
+                .map(|edge| edge.map_or(Hold::Free, |edge| form.hold(edge)))
+        };
+        let mut vertex_holds = FxHashMap::default();
+        for outline in &outlines {
+            for (hold, ends) in side_holds(outline).into_iter().zip(SIDE_ENDS) {
+                if hold != Hold::Free {
+                    vertex_holds.extend(ends.map(|end| (outline.vertices[end], hold)));
+                }
+            }
+        }
+
+        let materials: Vec<_> = tiling
+            .fans
+            .iter()
+            .map(|fan| domain.material_at(fan.offset(0.6, 0.5).at + fan.apex()))
+            .collect();
+        let mut numbering = Numbering::default();
+        let mut elements = Vec::with_capacity(outlines.len());
+        for outline in &outlines {
+            let mut blocks = [0; 8];
+            let mut skeleton = Vec::with_capacity(4 * degree);
+            for (k, vertex) in outline.vertices.into_iter().enumerate() {
+                blocks[k] = match vertex_holds.get(&vertex) {
+                    Some(&Hold::Body(body)) => numbering.block(BlockName::Body(body), 1, false),
+                    hold => numbering.block(BlockName::Vertex(vertex), 1, hold.is_some()),
+                };
+                skeleton.push((numbering.blocks[blocks[k]].first, 1.0));
+            }
+            for (side, hold) in side_holds(outline).into_iter().enumerate() {
+                let [from, to] = SIDE_ENDS[side].map(|end| outline.vertices[end]);
+                let name = if from == to {
+                    BlockName::Collapsed
+                } else {
+                    BlockName::Side([from.min(to), from.max(to)])
+                };
+                blocks[4 + side] =
+                    numbering.block(name, degree - 1, from == to || hold != Hold::Free);
+                let first = numbering.blocks[blocks[4 + side]].first;
+                // The odd functions change their sign with the direction of the side.
+                let sign = |k: usize| if from > to && k % 2 == 1 { -1.0 } else { 1.0 };
+                skeleton.extend((0..degree - 1).map(|k| (first + k, sign(k))));
+            }
+            let material = materials[outline.cell.fan];
+            elements.push(Element {
+                cell: outline.cell,
+                material,
+                blocks,
+                skeleton,
+                first_interior: 0,
+                edges: outline.edges,
+            });
+        }
+        let Numbering {
+            mut blocks,
+            mut len,
+            ..
+        } = numbering;
+        for element in &mut elements {
+            element.first_interior = len;
+            len += (degree - 1).pow(2);
+        }
+        if form.floats() {
+            blocks[elements[elements.len() - 1].blocks[3]].is_held = true;
+        }
+        Self {
+            tiling: Arc::new(tiling),
+            slots: slots(degree),
+            degree,
+            elements,
+            blocks,
+            len,
+        }
     }
 
-    /// Returns u at the rule's points in one triangle.
-    fn jets_in(&self, triangle: usize, coefficients: &[f64]) -> impl Iterator<Item = Jet> {
-        let element = Element::new(&self.grid.mesh, triangle, &self.singular);
-        let points = &self.grid.rule.points[self.grid.points_of(triangle)];
-        let mut jets = Vec::new();
-        points.iter().map(move |&p| {
-            element.evaluate(p, &mut jets);
-            let terms = jets.iter().zip(&element.functions);
-            terms.fold(Jet::default(), |sum, (&jet, &k)| {
-                sum + jet * coefficients[k]
+    /// Counts the functions whose coefficients are unknown.
+    pub(crate) fn unknowns(&self) -> usize {
+        let held = self.blocks.iter().filter(|block| block.is_held);
+        self.len - held.map(|block| block.len).sum::<usize>()
+    }
+
+    pub(crate) fn zero<const C: usize>(&self) -> Vec<f64> {
+        vec![0.0; C * self.len]
+    }
+
+    pub(super) fn tables(&self) -> &'static Tables {
+        Tables::of(self.degree)
+    }
+
+    pub(super) fn fan(&self, element: &Element) -> &Fan {
+        &self.tiling.fans[element.cell.fan]
+    }
+
+    pub(super) fn place(&self, element: &Element, coordinates: [f64; 2]) -> Placement {
+        self.fan(element).place(element.cell, coordinates)
+    }
+
+    /// Lists the entries of a vector that are held.
+    pub(super) fn held_entries<const C: usize>(&self) -> impl Iterator<Item = usize> {
+        let held = self.blocks.iter().filter(|block| block.is_held);
+        held.flat_map(|block| C * block.first..C * (block.first + block.len))
+    }
+
+    /// Returns an element's coefficients of Nᵢ Nⱼ in each component of a vector.
+    pub(super) fn gather<const C: usize>(
+        &self,
+        element: &Element,
+        vector: &[f64],
+    ) -> [Mat<f64>; C] {
+        let count = self.degree + 1;
+        std::array::from_fn(|c| {
+            Mat::from_fn(count, count, |i, j| {
+                let (number, sign) = element.number(self.slots[count * i + j]);
+                sign * vector[C * number + c]
             })
         })
     }
 
-    fn in_user_units(&self, jet: Jet) -> Jet3 {
-        let problem = self.problem;
-        let value = jet.value * problem.magnitude + problem.level;
-        let gradient = jet.gradient() * problem.magnitude / problem.domain.scale;
-        Jet3::flat(Jet::new(value, gradient, 0.0))
+    /// Puts each element's matrices of the same form into one vector, by `merge`.
+    pub(super) fn scatter<const C: usize>(
+        &self,
+        locals: &[[Mat<f64>; C]],
+        merge: impl Fn(&mut f64, f64),
+    ) -> Vec<f64> {
+        let count = self.degree + 1;
+        let mut vector = self.zero::<C>();
+        for (element, local) in self.elements.iter().zip(locals) {
+            for (index, &slot) in self.slots.iter().enumerate() {
+                let (number, sign) = element.number(slot);
+                for (c, matrix) in local.iter().enumerate() {
+                    merge(
+                        &mut vector[C * number + c],
+                        sign * matrix[(index / count, index % count)],
+                    );
+                }
+            }
+        }
+        vector
     }
 
-    /// Returns u at the rule's points and then at the nodes, in the user's units.
-    pub(super) fn jets(&self, coefficients: &[f64]) -> Vec<Jet3> {
-        let mesh = &self.grid.mesh;
-        let inside: Vec<Jet> = (0..mesh.triangles.len())
-            .into_par_iter()
-            .flat_map_iter(|triangle| self.jets_in(triangle, coefficients))
+    /// Returns the vector whose held entries are what the edges give.
+    pub(super) fn given<const C: usize>(&self, form: &impl WeakForm<C>) -> Result<Vec<f64>, Fault> {
+        let tables = self.tables();
+        let mut vector = self.zero::<C>();
+        for element in &self.elements {
+            for (side, edge) in element.edges.into_iter().enumerate() {
+                let Some(edge) = edge.filter(|&edge| form.hold(edge) == Hold::Given) else {
+                    continue;
+                };
+                let corner = self
+                    .fan(element)
+                    .corner
+                    .filter(|_| element.cell.ring == 0 && side < 2);
+                let mut values = Vec::with_capacity(tables.nodes.len());
+                for &share in &tables.nodes {
+                    values.push(match corner {
+                        Some(corner) if share == 0.0 => form.given_at_corner(corner),
+                        _ => form.given(edge, self.place(element, on_side(side, share)).at)?,
+                    });
+                }
+                let of_side = (0..self.degree - 1).map(|k| 4 + side * (self.degree - 1) + k);
+                let slots: Vec<_> = SIDE_ENDS[side].into_iter().chain(of_side).collect();
+                for c in 0..C {
+                    let component: Vec<_> = values.iter().map(|value| value[c]).collect();
+                    let coefficients = product(tables.projection.as_ref(), column(&component));
+                    for (&slot, coefficient) in slots.iter().zip(coefficients.col_as_slice(0)) {
+                        let (number, sign) = element.number(slot);
+                        vector[C * number + c] = sign * coefficient;
+                    }
+                }
+            }
+        }
+        Ok(vector)
+    }
+
+    /// Returns a vector that is near a function, which is given at many points at once.
+    pub(crate) fn approximate<const C: usize>(
+        &self,
+        function: &(dyn Fn(&[Point]) -> Vec<[f64; C]> + Sync),
+    ) -> Vec<f64> {
+        let Tables {
+            nodes, projection, ..
+        } = self.tables();
+        let locals: Vec<_> = self
+            .elements
+            .par_iter()
+            .with_min_len(16)
+            .map(|element| {
+                let mut points = Vec::with_capacity(nodes.len().pow(2));
+                for &xi in nodes {
+                    let row = nodes
+                        .iter()
+                        .map(|&eta| [xi, eta].map(|x| x.clamp(INSET, 1.0 - INSET)));
+                    points.extend(row.map(|coordinates| self.place(element, coordinates).at));
+                }
+                let values = function(&points);
+                std::array::from_fn(|c| {
+                    let samples = Mat::from_fn(nodes.len(), nodes.len(), |i, j| {
+                        values[nodes.len() * i + j][c]
+                    });
+                    product(
+                        product(projection.as_ref(), samples.as_ref()).as_ref(),
+                        projection.transpose(),
+                    )
+                })
+            })
             .collect();
-        let at_nodes = coefficients[..mesh.nodes.len()]
+        let mut vector = self.scatter::<C>(&locals, |entry, value| *entry = value);
+        // The first element is a tip, and all tips share the block of their collapsed side.
+        let collapsed = self.blocks[self.elements[0].blocks[6]];
+        vector[C * collapsed.first..][..C * collapsed.len].fill(0.0);
+        vector
+    }
+
+    /// Returns the number of the function at each corner.
+    pub(super) fn corner_numbers(&self) -> FxHashMap<usize, usize> {
+        let tips = self
+            .elements
             .iter()
-            .map(|&value| Jet::new(value, Point::ZERO, 0.0));
-        let all = inside.into_iter().chain(at_nodes);
-        all.map(|jet| self.in_user_units(jet)).collect()
+            .filter(|element| element.cell.ring == 0);
+        tips.filter_map(|tip| Some((self.fan(tip).corner?, tip.skeleton[0].0)))
+            .collect()
+    }
+
+    /// Returns each component of a vector as a function that can be evaluated.
+    pub(crate) fn fields<const C: usize>(&self, vector: &[f64]) -> [ElementField; C] {
+        std::array::from_fn(|c| {
+            let mut coefficients = Vec::with_capacity(self.elements.len() * self.slots.len());
+            for element in &self.elements {
+                let numbers = self.slots.iter().map(|&slot| element.number(slot));
+                coefficients.extend(numbers.map(|(number, sign)| sign * vector[C * number + c]));
+            }
+            ElementField {
+                tiling: Arc::clone(&self.tiling),
+                degree: self.degree,
+                coefficients,
+            }
+        })
     }
 }

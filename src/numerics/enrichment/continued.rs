@@ -11,12 +11,13 @@
 
 use std::f64::consts::PI;
 
-use super::Cutoff;
 use super::family::{Family, outer_angles};
 use super::poles::Holes;
+use super::products::empty_family;
 use super::series::nudged;
-use crate::math::{Curve, Point};
-use crate::physics::diffusion::{Corner, Domain};
+use super::{Angular, Cutoff, FrozenFamily, Logarithm, PolarFunction};
+use crate::math::{Curve, Point, Tensor};
+use crate::physics::diffusion::{Corner, Domain, ProfileKind};
 
 /// No two points of a domain are further apart than this, in unit coordinates.
 const DIAMETER: f64 = 3.0;
@@ -24,6 +25,8 @@ const DIAMETER: f64 = 3.0;
 /// This says how one singular function goes on away from its corner.
 enum Continuation {
     Branch(Family),
+    /// The corner is stretched by a grain, or lies on an axis.
+    Frozen(FrozenFamily),
     Sectors,
     Faded(Cutoff),
 }
@@ -68,6 +71,30 @@ impl Continuation {
             Self::Sectors
         } else if corner.joins_materials() || is_on_cracked_hole(domain, index) {
             Self::Faded(Cutoff::new(index, exponent, corner.clearance, 0.0))
+        } else if corner.is_stretched() || corner.is_conical() {
+            let angular = match (
+                corner.singular_function(exponent).profile,
+                corner.polar_span(0),
+            ) {
+                (ProfileKind::Sine, _) => Angular::Sine,
+                (ProfileKind::Cosine, _) => Angular::Cosine,
+                (ProfileKind::Legendre, Some([from, _])) if from < 1e-9 => Angular::LegendreBelow,
+                (ProfileKind::Legendre, _) => Angular::LegendreAbove,
+                (ProfileKind::Pieced, _) => {
+                    return Self::Faded(Cutoff::new(index, exponent, corner.clearance, 0.0));
+                }
+            };
+            let functions = vec![PolarFunction {
+                power: exponent,
+                frequency: exponent,
+                angular,
+                logarithm: Logarithm::None,
+            }];
+            let family = empty_family(domain, index, holes, (domain, index));
+            Self::Frozen(FrozenFamily {
+                functions,
+                ..family.expect("a hole with a crack has been dealt with")
+            })
         } else {
             Self::Branch(Family::new(domain, index, holes.anchor(domain, index)))
         }
@@ -83,6 +110,10 @@ impl ContinuedTerm {
                 let power = (log * self.exponent).exp();
                 if corner.is_sine() { power.im } else { power.re }
             }
+            Continuation::Frozen(family) => family
+                .jets(domain, p, outer_angles, Tensor::IDENTITY)
+                .map(|jet| jet.value)
+                .sum(),
             Continuation::Sectors => corner.jet(self.exponent, p - corner.at).value,
             Continuation::Faded(cutoff) => cutoff.jet(domain, p).value,
         }

@@ -8,14 +8,17 @@
 //!
 //! where φ is a sine or a cosine. `series.rs` and `family.rs` have these singular functions with no
 //! cut-off, and `cutoff.rs` has the paper's. `poles.rs` adds harmonic functions with poles outside
-//! the domain. `polynomials.rs` stands in for the network, and `lens.rs` gives it further inputs.
+//! the domain. `frozen.rs` and `products.rs` take the place of the series on a general problem.
+//! `polynomials.rs` stands in for the network, and `lens.rs` gives it further inputs.
 
 mod continued;
 mod cutoff;
 mod family;
+mod frozen;
 mod lens;
 mod poles;
 mod polynomials;
+mod products;
 mod series;
 
 use serde::{Deserialize, Serialize};
@@ -23,12 +26,13 @@ use serde::{Deserialize, Serialize};
 pub(crate) use continued::SingularFunctions;
 pub(crate) use cutoff::Cutoff;
 pub(crate) use family::{Family, Power, leftmost};
+pub(crate) use frozen::{Angular, BranchCut, FrozenFamily, FrozenSeries, Logarithm, PolarFunction};
 pub(crate) use lens::Lens;
 pub(crate) use poles::{Charted, Pole};
 pub(crate) use polynomials::Polynomials;
 pub(crate) use series::Series;
 
-use crate::math::{Jet, Point, length};
+use crate::math::{Jet, Point, Tensor, length};
 use crate::physics::diffusion::{Domain, Wave};
 
 /// A holding is a term that contains some of a singular function.
@@ -46,6 +50,7 @@ pub(crate) struct Holding {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Terms {
     Series(Series),
+    Frozen(FrozenSeries),
     Cutoff(Vec<Cutoff>),
     Polynomials(Polynomials),
 }
@@ -54,6 +59,7 @@ impl Terms {
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::Series(series) => series.len(),
+            Self::Frozen(series) => series.len(),
             Self::Cutoff(terms) => terms.len(),
             Self::Polynomials(all) => all.len(),
         }
@@ -72,7 +78,7 @@ impl Terms {
             Self::Cutoff(terms) => terms
                 .iter()
                 .any(|term| length(p - domain.corners[term.corner].at) < term.radius),
-            Self::Polynomials(_) => true,
+            Self::Polynomials(_) | Self::Frozen(_) => true,
         }
     }
 
@@ -87,6 +93,7 @@ impl Terms {
     ) -> Vec<Holding> {
         match self {
             Self::Series(series) => series.holding(domain, corner, exponent, wave),
+            Self::Frozen(series) => series.holding(corner, exponent, wave),
             Self::Polynomials(_) => Vec::new(),
             Self::Cutoff(terms) => {
                 let found = terms.iter().position(|term| {
@@ -105,12 +112,13 @@ impl Terms {
     }
 
     /// Replaces `jets` by those of all the terms at `p`, which must be inside the domain or a
-    /// vertex.
-    pub(crate) fn jets(&self, domain: &Domain, p: Point, jets: &mut Vec<Jet>) {
+    /// vertex. Only the terms that serve a matrix conductivity read the `metric` there.
+    pub(crate) fn jets(&self, domain: &Domain, p: Point, metric: Tensor, jets: &mut Vec<Jet>) {
         jets.clear();
         match self {
             Self::Series(series) => series.push_jets(domain, p, jets),
-            Self::Polynomials(all) => all.push_jets(p, jets),
+            Self::Frozen(series) => series.push_jets(domain, p, metric, jets),
+            Self::Polynomials(all) => all.push_jets(p, metric, jets),
             Self::Cutoff(terms) => jets.extend(terms.iter().map(|term| term.jet(domain, p))),
         }
     }

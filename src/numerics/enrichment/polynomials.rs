@@ -7,7 +7,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::math::{Jet, Point, bounds};
+use crate::math::{Jet, Point, Tensor, bounds};
 use crate::physics::diffusion::Domain;
 
 /// These are all polynomials in x and y up to a degree.
@@ -49,12 +49,14 @@ impl Polynomials {
         all
     }
 
-    pub(super) fn push_jets(&self, p: Point, jets: &mut Vec<Jet>) {
+    pub(super) fn push_jets(&self, p: Point, metric: Tensor, jets: &mut Vec<Jet>) {
         let across = self.chebyshev(p.re, self.reach[0]);
         let up = self.chebyshev(p.im, self.reach[1]);
         for (i, &[f, df, ddf]) in across.iter().enumerate().take(self.degree + 1) {
             jets.extend(up[..=self.degree - i].iter().map(|&[g, dg, ddg]| {
-                Jet::new(f * g, Point::new(df * g, f * dg), ddf * g + f * ddg)
+                let laplacian =
+                    metric.xx * ddf * g + 2.0 * metric.xy * df * dg + metric.yy * f * ddg;
+                Jet::new(f * g, Point::new(df * g, f * dg), laplacian)
             }));
         }
     }

@@ -3,11 +3,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{Mesh, VertexId};
+use crate::geometry::VertexId;
 use crate::math::{Measured, Site};
 use crate::numerics::solution::{Solution, View};
 use crate::physics::Fault;
-use crate::physics::diffusion::{Quantity, RawQuantity, integrate};
+use crate::physics::diffusion::{Quantity, QuantityRules, RawQuantity, integrate};
 
 /// A rule has this many Gauss points along a side. That is enough for the highest degree of the
 /// direct solve, at the accuracy that this then has.
@@ -28,22 +28,22 @@ pub(crate) struct QuantityValue {
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Integrals(pub(crate) Vec<QuantityValue>);
 
-fn integrate_on(mesh: &Mesh, solution: &Solution, view: View, order: usize) -> Vec<RawQuantity> {
-    integrate(&solution.problem, view.z, mesh, order, &|points| {
-        solution.jets_at(&Site::all(points, view.z), view.mode)
-    })
-}
-
 /// Integrates on the solution's own mesh, which resolves it, or else on a mesh of the problem.
 fn raw_quantities(
     solution: &Solution,
     view: View,
     order: usize,
 ) -> Result<Vec<RawQuantity>, Fault> {
-    Ok(match solution.layout() {
-        Some(layout) => integrate_on(&layout.mesh, &solution.on_cut_problem()?, view, order),
-        None => integrate_on(&solution.problem.mesh(0.3)?, solution, view, order),
-    })
+    let solution = solution.on_cut_problem()?;
+    let problem = &*solution.problem;
+    let rules = match (solution.tiling(), solution.layout()) {
+        (Some(tiling), _) => tiling.quantity_rules(&problem.domain, order),
+        (_, Some(layout)) => QuantityRules::on_mesh(problem, &layout.mesh, order),
+        (None, None) => QuantityRules::on_mesh(problem, &problem.mesh(0.3)?, order),
+    };
+    Ok(integrate(problem, view.z, &rules, &|points| {
+        solution.jets_at(&Site::all(points, view.z), view.mode)
+    }))
 }
 
 impl Integrals {

@@ -342,7 +342,7 @@ mod tests {
 
     #[test]
     fn every_function_solves_its_equation_by_finite_differences() {
-        let domain = Domain::new(
+        let domain = Domain::of(
             &Draft::polygon(
                 &[[0., 0.], [1., 0.], [0., 1.], [-1., 0.], [0.01, -1.]],
                 "",

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{LEAST_SHARE, Patches, singular_terms};
-use crate::math::{Jet, Jet3, Point, Site, length, panel};
+use crate::math::{Jet, Jet3, Point, Site, Tensor, length, panel};
 use crate::numerics::enrichment::{Holding, Lens, Terms};
 use crate::numerics::network::{Batch, Engine, Weights};
 use crate::physics::diffusion::{AxialMode, Extent, Problem};
@@ -165,7 +165,28 @@ pub(crate) fn batch_in_parts(
                 .collect(),
         );
     }
-    Batch::new(problem.extent.dimension(), &inputs, stencils)
+    if !problem.has_grain() {
+        return Batch::new(problem.extent.dimension(), &inputs, stencils);
+    }
+
+    // The network differentiates along the columns of √M, so its Laplacian is M : ∇².
+    let mut stencils = stencils.to_vec();
+    for (i, site) in sites.iter().enumerate() {
+        let root = problem.metric(site.at).root();
+        for input in &mut inputs {
+            input[i] = with_mapped_gradient(input[i], root);
+        }
+        stencils[i] = with_mapped_gradient(stencils[i], root.inverse());
+    }
+    Batch::new(2, &inputs, &stencils)
+}
+
+fn with_mapped_gradient(jet: Jet3, map: Tensor) -> Jet3 {
+    Jet3::flat(Jet::new(
+        jet.plane.value,
+        map.apply(jet.plane.gradient()),
+        jet.plane.laplacian,
+    ))
 }
 
 impl EdgeFlux {
@@ -274,10 +295,11 @@ impl Ansatz {
         mut visit: impl FnMut(Jet3),
     ) {
         let part = problem.part_at(site.at);
+        let metric = problem.metric(site.at);
         for band in &self.bands {
             if band.part == part {
                 band.terms
-                    .jets(&problem.parts()[part].domain, site.at, scratch);
+                    .jets(&problem.parts()[part].domain, site.at, metric, scratch);
             } else {
                 *scratch = vec![Jet::default(); band.terms.len()];
             }
@@ -299,7 +321,8 @@ impl Ansatz {
             .par_iter()
             .with_min_len(LEAST_SHARE)
             .map_init(Vec::new, |carriers, site| {
-                self.carriers.jets(&problem.domain, site.at, carriers);
+                self.carriers
+                    .jets(&problem.domain, site.at, Tensor::IDENTITY, carriers);
                 self.fluxes
                     .iter()
                     .map(|flux| carriers[flux.carrier])
@@ -363,12 +386,17 @@ impl Enriched {
                 .collect();
         }
         let blank = vec![Jet3::default(); sites.len()];
-        let of_network = match self.networks.first() {
+        let mut of_network = match self.networks.first() {
             Some(network) => {
                 network.jets(Engine::Fused, &main_batch(problem, ansatz, sites, &blank))
             }
             None => blank.clone(),
         };
+        if problem.has_grain() {
+            for (jet, site) in of_network.iter_mut().zip(sites) {
+                *jet = with_mapped_gradient(*jet, problem.metric(site.at).root().inverse());
+            }
+        }
         let mut jets: Vec<Jet3> = sites
             .par_iter()
             .zip(of_network)

@@ -5,12 +5,11 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::{Mesh, Node};
-use crate::math::{Curve, Point, Rule, Triangle, bounds, length};
+use crate::math::Locator;
+use crate::math::{Curve, Point, Rule, Triangle, length};
 use crate::physics::Fault;
 use crate::physics::diffusion::{Corner, Domain};
 
@@ -115,7 +114,7 @@ pub(crate) struct Layout {
     pub(crate) cuts: Vec<Curve>,
     /// The patches are indexed like the mesh's nodes.
     pub(crate) patches: Vec<Patch>,
-    boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    locator: Locator,
 }
 
 impl Quad {
@@ -234,7 +233,7 @@ impl Layout {
         let mut quads = vec![Vec::new(); mesh.nodes.len()];
         let mut sides = vec![Vec::new(); mesh.nodes.len()];
         let mut owners = HashMap::new();
-        let mut boxes = Vec::new();
+
         for (t, (&nodes, &faces)) in mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate() {
             let shape = mesh.shape(t);
             for (k, node) in nodes.into_iter().enumerate() {
@@ -246,19 +245,18 @@ impl Layout {
                     sides[node].push(side);
                 }
             }
-            let [low, high] = bounds((0..3).map(|k| shape.side(k))).map(|p| [p.re, p.im]);
-            boxes.push(GeomWithData::new(Rectangle::from_corners(low, high), t));
         }
         let mut patches = Vec::with_capacity(mesh.nodes.len());
         for ((node, quads), sides) in mesh.nodes.iter().zip(quads).zip(sides) {
             let facets = sides.iter().map(|side| side.facet(domain, &owners));
             patches.push(Patch::new(domain, node, quads, facets.collect()));
         }
+        let locator = Locator::new((0..mesh.triangles.len()).map(|t| mesh.shape(t)));
         Self {
             mesh,
             cuts: domain.cuts.clone(),
             patches,
-            boxes: RTree::bulk_load(boxes),
+            locator,
         }
     }
 
@@ -287,43 +285,11 @@ impl Layout {
     ///
     /// `guess` is the triangle of the last point. It only saves time.
     pub(crate) fn locate(&self, p: Point, guess: &mut usize) -> (usize, Point) {
-        let mut shape = self.mesh.shape(*guess);
-        let mut shares = shape.shares(p);
-        if shape.bulges != [0.0; 3] || !shares.iter().all(|&share| share > 1e-9) {
-            (*guess, shares) = self.search(p);
-            shape = self.mesh.shape(*guess);
-        }
+        let shares = self.locator.locate(p, guess, |t| self.mesh.shape(t));
+        let shape = self.mesh.shape(*guess);
         let k = (0..3)
             .max_by(|&j, &k| shares[j].total_cmp(&shares[k]))
             .unwrap_or(0);
         (self.mesh.triangles[*guess][k], shape.incentre())
     }
-
-    /// Finds the triangle that `p` is deepest in, or else the nearest, and its barycentric
-    /// coordinates there.
-    fn search(&self, p: Point) -> (usize, [f64; 3]) {
-        let around = AABB::from_corners([p.re - 1e-12, p.im - 1e-12], [p.re + 1e-12, p.im + 1e-12]);
-        let deepest = self
-            .boxes
-            .locate_in_envelope_intersecting(&around)
-            .map(|found| (found.data, self.mesh.shape(found.data).shares(p)))
-            .max_by(|(_, a), (_, b)| depth(a).total_cmp(&depth(b)));
-        deepest.unwrap_or_else(|| {
-            let nearest = self.nearest_triangle(p);
-            (nearest, self.mesh.shape(nearest).shares(p))
-        })
-    }
-
-    fn nearest_triangle(&self, p: Point) -> usize {
-        if !p.is_finite() {
-            return 0;
-        }
-        let nearest = self.boxes.nearest_neighbor(&[p.re, p.im]);
-        nearest.map_or(0, |found| found.data)
-    }
-}
-
-/// Returns the least of three barycentric coordinates, which is negative outside the triangle.
-fn depth(shares: &[f64; 3]) -> f64 {
-    shares[0].min(shares[1]).min(shares[2])
 }

@@ -22,6 +22,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::elements::{ElementField, Tiling};
+use super::solve::SolverKind;
 use crate::math::Measured;
 use crate::physics::Fault;
 use crate::physics::diffusion::{AxialMode, Equation, Extent, Problem};
@@ -62,6 +64,7 @@ pub(crate) struct Intensity {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Body {
     Piecewise(#[serde(with = "wire::Shared")] Arc<Piecewise>),
+    Elements(#[serde(with = "wire::Shared")] Arc<ElementField>),
     Enriched(#[serde(with = "wire::Shared")] Arc<Enriched>),
 }
 
@@ -151,8 +154,9 @@ impl Solution {
 
     /// Returns the same u, on the problem with the cuts that its patches follow.
     pub(super) fn on_cut_problem(&self) -> Result<Self, Fault> {
-        let problem = match self.layout() {
-            Some(layout) if !layout.cuts.is_empty() => Arc::new(self.problem.cut(&layout.cuts)?),
+        let of_patches = self.layout().map(|layout| &layout.cuts);
+        let problem = match of_patches.or(self.tiling().map(|tiling| &tiling.cuts)) {
+            Some(cuts) if !cuts.is_empty() => Arc::new(self.problem.cut(cuts)?),
             _ => Arc::clone(&self.problem),
         };
         Ok(Self {
@@ -165,7 +169,7 @@ impl Solution {
     pub(crate) fn trained_numbers(&self) -> usize {
         let counts = self.summands.iter().map(|summand| match &summand.body {
             Body::Enriched(model) => model.parameter_count(),
-            Body::Piecewise(_) => 0,
+            Body::Piecewise(_) | Body::Elements(_) => 0,
         });
         counts.sum()
     }
@@ -216,7 +220,7 @@ impl Solution {
     pub(crate) fn model(&self, mode: usize) -> Option<&Enriched> {
         match &self.shown(mode)[0].body {
             Body::Enriched(model) => Some(model),
-            Body::Piecewise(_) => None,
+            Body::Piecewise(_) | Body::Elements(_) => None,
         }
     }
 
@@ -225,10 +229,28 @@ impl Solution {
         self.model(0).is_some_and(|model| model.patches.is_some())
     }
 
+    /// Returns the elements of a direct solve that has any.
+    pub(crate) fn tiling(&self) -> Option<&Tiling> {
+        match &self.summands[0].body {
+            Body::Elements(field) => Some(&field.tiling),
+            _ => None,
+        }
+    }
+
+    /// Returns the solver of a direct solve.
+    pub(crate) fn solver(&self) -> Option<SolverKind> {
+        match self.summands[0].body {
+            Body::Piecewise(_) => Some(SolverKind::Trefftz),
+            Body::Elements(_) => Some(SolverKind::Elements),
+            Body::Enriched(_) => None,
+        }
+    }
+
     /// Returns the patches of a direct solve of a flat problem, or of a model that has any.
     pub(crate) fn layout(&self) -> Option<&Layout> {
         match &self.summands[0].body {
             Body::Piecewise(u) => self.problem.extent.prism().is_none().then_some(&u.layout),
+            Body::Elements(_) => None,
             Body::Enriched(model) => model
                 .patches
                 .as_ref()

@@ -20,6 +20,7 @@ impl Body {
                 jets.map(|(jet, &p)| jet + Jet3::flat(problem.wells_at(p)))
                     .collect()
             }
+            Self::Elements(field) => field.jets(points).into_iter().map(Jet3::flat).collect(),
             Self::Piecewise(piecewise) => {
                 piecewise.jets(points).into_iter().map(Jet3::flat).collect()
             }
@@ -162,7 +163,24 @@ impl Solution {
             }
             Field::Residual => {
                 let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
-                let jets = self.jets(points, view);
+                let mut jets = self.jets(points, view);
+                // Elements leave their second derivatives out of their jets, since only this needs them.
+                if let [
+                    Summand {
+                        body: Body::Elements(field),
+                        scale,
+                        ..
+                    },
+                ] = self.shown(view.mode)
+                {
+                    let unit = scale / self.problem.domain.scale.powi(2);
+                    for (jet, laplacian) in jets
+                        .iter_mut()
+                        .zip(field.laplacians(points, &|p| self.problem.metric(p)))
+                    {
+                        jet.laplacian = laplacian * unit;
+                    }
+                }
                 self.problem
                     .residuals(points, view.z, &jets, eigenvalue.copied())
             }

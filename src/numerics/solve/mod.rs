@@ -1,7 +1,10 @@
 //! The direct solve: the answer, the picture that follows the pointer, and the reference solution
 //! of training.
 //!
-//! It is a least-squares Trefftz method (Stojek, Int. J. Numer. Meth. Eng. 41, 1998; Monk and Wang,
+//! It has two solvers. `elements` takes any flat problem. A plain one goes first to the other, which
+//! is the quicker there.
+//!
+//! That is a least-squares Trefftz method (Stojek, Int. J. Numer. Meth. Eng. 41, 1998; Monk and Wang,
 //! CMAME 175, 1999). The domain is tiled by patches. Each holds a short series that solves the
 //! equation exactly, and at a vertex that series includes the singular functions. One sparse
 //! least-squares problem joins the patches and meets the edge conditions. Everything is local, so
@@ -15,6 +18,7 @@
 mod adaptive;
 mod boundary_value;
 mod eigen;
+mod elements;
 mod estimate;
 mod flux_defect;
 mod heights;
@@ -26,14 +30,83 @@ mod probe;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
 use adaptive::AdaptiveLevel;
 
+use super::solution::View;
 use super::{Interrupt, Job, Stopped, finish, patches::Halt, solution::Doubt, solution::Solution};
 use crate::math::Point;
-use crate::physics::Fault;
 use crate::physics::diffusion::{Equation, Extent, Problem};
+use crate::physics::{Fault, Place};
 use crate::platform::wire;
+
+/// A solver that has stalled above this error hands the problem to the other.
+const HANDOVER_ERROR: f64 = 1e-7;
+
+/// These are the two methods of the direct solve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum SolverKind {
+    Trefftz,
+    Elements,
+}
+
+impl SolverKind {
+    /// Refuses a problem that this solver does not take.
+    fn check(self, problem: &Problem) -> Result<(), Fault> {
+        let why = match (self, problem.generality()) {
+            (Self::Trefftz, Some(generality)) => format!(
+                "{generality}, and the Trefftz solver has exact solutions only for a plain \
+                 equation: use the solver elements"
+            ),
+            (Self::Elements, _) if problem.extent != Extent::Plane => {
+                "is on a prism, and the elements are flat: use the solver trefftz".into()
+            }
+            _ => return Ok(()),
+        };
+        Err(Fault::new(Place::Whole, why))
+    }
+
+    /// Lists the solvers that take a problem, the likeliest to do well first.
+    fn ranked(problem: &Problem) -> Vec<Self> {
+        let mut kinds = vec![Self::Trefftz, Self::Elements];
+        kinds.retain(|kind| kind.check(problem).is_ok());
+        // Only elements can be stretched along an edge.
+        if kinds.len() > 1 && problem.rough_faces().contains(&true) {
+            kinds.reverse();
+        }
+        kinds
+    }
+
+    /// Starts this solver. It also returns the problem that its strategy is to be given.
+    fn start(
+        self,
+        problem: &Arc<Problem>,
+        tolerance: f64,
+    ) -> Result<(Box<dyn Strategy>, Arc<Problem>), Fault> {
+        self.check(problem)?;
+        if self == Self::Elements {
+            return Ok((
+                Box::new(elements::ElementLoop::new(problem, tolerance)?),
+                Arc::clone(problem),
+            ));
+        }
+        let fitted = problem
+            .fitted()
+            .map_or_else(|| Arc::clone(problem), Arc::new);
+        let strategy: Box<dyn Strategy> = match (problem.equation, problem.extent) {
+            (Equation::Eigen { modes }, _) => {
+                Box::new(eigen::adaptive_loop(&fitted, modes, tolerance)?)
+            }
+            (_, Extent::Prism(prism)) => {
+                Box::new(prism::PrismSolve::new(&fitted, prism, tolerance)?)
+            }
+            (_, Extent::Plane) => Box::new(boundary_value::flat_loop(&fitted, tolerance)?),
+        };
+        Ok((strategy, fitted))
+    }
+}
 
 /// A solution, with what the solve knows about its accuracy and its cost.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -99,23 +172,26 @@ pub(crate) struct Solver {
     answer: Option<Answer>,
     /// Whether the last step has improved the answer, and another will follow.
     is_news: bool,
+    /// This solver takes over if the first one stalls.
+    reserve: Option<SolverKind>,
+    /// The first solver stalled with this estimate, which the other must beat.
+    to_beat: f64,
 }
 
 impl Solver {
     /// Starts a solve that aims at a relative `tolerance`, or as near to it as can be reached.
     pub(crate) fn new(problem: &Arc<Problem>, tolerance: f64) -> Result<Self, Fault> {
-        let fitted = problem
-            .fitted()
-            .map_or_else(|| Arc::clone(problem), Arc::new);
-        let strategy: Box<dyn Strategy> = match (problem.equation, problem.extent) {
-            (Equation::Eigen { modes }, _) => {
-                Box::new(eigen::adaptive_loop(&fitted, modes, tolerance)?)
-            }
-            (_, Extent::Prism(prism)) => {
-                Box::new(prism::PrismSolve::new(&fitted, prism, tolerance)?)
-            }
-            (_, Extent::Plane) => Box::new(boundary_value::flat_loop(&fitted, tolerance)?),
-        };
+        Self::with(problem, tolerance, None)
+    }
+
+    /// Does the same with one solver alone, if one is chosen.
+    pub(crate) fn with(
+        problem: &Arc<Problem>,
+        tolerance: f64,
+        chosen: Option<SolverKind>,
+    ) -> Result<Self, Fault> {
+        let kinds = chosen.map_or_else(|| SolverKind::ranked(problem), |kind| vec![kind]);
+        let (strategy, fitted) = kinds[0].start(problem, tolerance)?;
         Ok(Self {
             problem: Arc::clone(problem),
             fitted,
@@ -123,6 +199,8 @@ impl Solver {
             strategy,
             answer: None,
             is_news: false,
+            reserve: kinds.get(1).copied(),
+            to_beat: f64::INFINITY,
         })
     }
 
@@ -148,6 +226,25 @@ impl Solver {
         answer
     }
 
+    /// Hands a solve that has stalled to the other solver, and tells whether that has begun.
+    fn hand_over(&mut self) -> bool {
+        let estimate = self
+            .answer
+            .as_ref()
+            .map_or(f64::INFINITY, |answer| answer.estimate);
+        // No solver can resolve what the survey could not.
+        if estimate > self.tolerance.max(HANDOVER_ERROR)
+            && self.problem.unresolved.is_empty()
+            && let Some(kind) = self.reserve.take()
+            && let Ok(started) = kind.start(&self.problem, self.tolerance)
+        {
+            (self.strategy, self.fitted) = started;
+            self.to_beat = estimate;
+            return true;
+        }
+        false
+    }
+
     /// Takes a better answer from the strategy, and restates it for the user's problem.
     fn accept(&mut self, mut answer: Answer) {
         let solution = Arc::make_mut(&mut answer.solution);
@@ -167,14 +264,27 @@ impl Solver {
 
 impl Job for Solver {
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
-        let Progress { better, stopped } = self
-            .strategy
-            .step(&self.fitted, interrupt)
-            .map_err(Halt::into_fault)?;
-        self.is_news = better.is_some() && stopped.is_none();
+        let Progress {
+            better,
+            mut stopped,
+        } = match self.strategy.step(&self.fitted, interrupt) {
+            Ok(progress) => progress,
+            Err(halt) if self.to_beat.is_finite() => Progress {
+                better: None,
+                stopped: Some(halt.ending()),
+            },
+            Err(halt) => return Err(halt.into_fault()),
+        };
+        let better =
+            better.filter(|answer| self.to_beat.is_infinite() || answer.estimate < self.to_beat);
+        let is_better = better.is_some();
         if let Some(answer) = better {
             self.accept(answer);
         }
+        if stopped == Some(Stopped::Stalled) && self.hand_over() {
+            stopped = None;
+        }
+        self.is_news = is_better && stopped.is_none();
         if let Some((answer, stopped)) = self.answer.as_mut().zip(stopped) {
             answer.stopped = stopped;
         }
@@ -186,6 +296,25 @@ impl Job for Solver {
 pub(crate) fn solve(problem: &Arc<Problem>, tolerance: f64) -> Result<Answer, Fault> {
     let mut solver = Solver::new(problem, tolerance)?;
     finish(&mut solver).map(|_| solver.into_answer())
+}
+
+/// The vertices whose exponents depend on u get that from a solve to this tolerance.
+const SETTLING_TOLERANCE: f64 = 1e-7;
+
+/// Returns a problem whose corners have their true exponents. Those of a nonlinear one may depend on
+/// u at the vertex, which takes a solve. If that fails, the problem is left as it is.
+pub(crate) fn settled(problem: Problem) -> Arc<Problem> {
+    let problem = Arc::new(problem);
+    let vertices = problem.unsettled_vertices();
+    if vertices.is_empty() {
+        return problem;
+    }
+    match solve(&problem, SETTLING_TOLERANCE) {
+        Ok(answer) => {
+            Arc::new(problem.settled(&answer.solution.values(&vertices, View::default())))
+        }
+        Err(_) => problem,
+    }
 }
 
 #[cfg(test)]

@@ -56,10 +56,13 @@ fn term_scales(weighted: &Weighted, targets: &[f64]) -> Vec<f64> {
 impl Descent {
     /// Returns the landscape, and the parameters that stand for the model in it.
     pub(super) fn new(
-        objective: Objective,
+        mut objective: Objective,
         model: Enriched,
         memory: &OptimiserState,
     ) -> (Self, Vec<f64>) {
+        if memory.has_trained_models() {
+            objective.follow(&model, true);
+        }
         let penalties = objective.setup.penalties();
         let weighted = objective.weighted(&model.ansatz, penalties);
         let targets = weighted.targets(model.factor);
@@ -216,7 +219,8 @@ impl Landscape for Descent {
 
     fn review(&mut self, parameters: &[f64]) -> bool {
         let model = self.model(parameters);
-        let is_renewed = self.objective.review(&model);
+        let has_moved = self.objective.follow(&model, false) > 0.0;
+        let is_renewed = self.objective.review(&model) || has_moved;
         if is_renewed {
             self.weigh();
         }

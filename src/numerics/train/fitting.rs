@@ -1,7 +1,8 @@
 //! The learner of Newton's phase on a boundary value problem.
 //!
 //! [`Newton`] takes each step. Between steps the rows may change: overfitted points are renewed,
-//! SAPINN weighs the parts of the loss afresh, and FIPINN adds points.
+//! SAPINN weighs the parts of the loss afresh, and FIPINN adds points. Those of a nonlinear problem
+//! are made linear about the new model, so that each step is one of Gauss and Newton on all of it.
 
 use super::collocation::PerPart;
 use super::newton::{FIRST_DAMPING, Newton, Residual};
@@ -11,6 +12,10 @@ use crate::numerics::{Interrupt, Stopped, solution::Enriched};
 
 /// This many steps lie between two reviews of the points, and between two of FIPINN's rounds.
 const ROUND: usize = 25;
+/// The rows of a nonlinear problem have settled once their u moves by less than this share.
+const SETTLED: f64 = 1e-8;
+/// A model with no network is fitted to such rows at most this many times.
+const MOST_REFITS: usize = 20;
 
 pub(super) struct Fitting {
     objective: Objective,
@@ -48,11 +53,25 @@ impl NewtonRows {
 }
 
 impl Fitting {
-    pub(super) fn new(objective: Objective, mut model: Enriched, memory: &OptimiserState) -> Self {
+    pub(super) fn new(
+        mut objective: Objective,
+        mut model: Enriched,
+        memory: &OptimiserState,
+    ) -> Self {
         let balance = memory.array("balance").unwrap_or([1.0; 4]);
         let [damping, steps, rounds] = memory.array("newton").unwrap_or([FIRST_DAMPING, 0.0, 0.0]);
+        if memory.has_trained_models() {
+            objective.follow(&model, true);
+        }
+        let mut rows = NewtonRows::new(&objective, &mut model, balance);
+        for _ in 0..MOST_REFITS {
+            if !model.networks.is_empty() || objective.follow(&model, false) < SETTLED {
+                break;
+            }
+            rows = NewtonRows::new(&objective, &mut model, balance);
+        }
         Self {
-            rows: NewtonRows::new(&objective, &mut model, balance),
+            rows,
             objective,
             model,
             damping,
@@ -94,9 +113,14 @@ impl Learner for Fitting {
             targets,
             residual,
         } = &mut self.rows;
-        newton.step(&mut self.model, targets, residual, &mut self.damping)?;
+        let outcome = newton.step(&mut self.model, targets, residual, &mut self.damping);
+        let has_moved = outcome != Err(Stopped::Diverged)
+            && self.objective.follow(&self.model, false) > SETTLED;
+        if !has_moved {
+            outcome?;
+        }
         self.steps += 1;
-        if self.update_objective() {
+        if self.update_objective() || self.objective.setup.problem.is_nonlinear() {
             self.rows = NewtonRows::new(&self.objective, &mut self.model, self.balance);
         }
         Ok(())

@@ -6,13 +6,15 @@
 //!
 //! The weight is the row's own, and the penalty is that of its [`LossPart`]. Both u and the
 //! targets are divided by the model's factor first.
+//!
+//! The rows of a nonlinear problem are made linear about some u, which follows the model.
 
 use std::sync::Arc;
 
 use super::collocation::{PerPart, Sampler};
 use super::linear::{FurtherSite, Linear};
 use super::{Loss, Marker, Method, OptimiserState, Setup, failure};
-use crate::math::{Jet3, Point, Site};
+use crate::math::{Jet, Jet3, Point, Site};
 use crate::numerics::solution::{Ansatz, Enriched};
 use crate::physics::diffusion::Problem;
 use crate::physics::{Collocation, Fault, LossPart, LossRow, diffusion};
@@ -33,6 +35,11 @@ const NEAR_SHARE: f64 = 0.003;
 const OVERFIT: f64 = 4.0;
 /// At most this many draws of interior points are in use at once.
 const MOST_DRAWS: usize = 4;
+
+/// The u that the rows are linear about moves by at most this share of its size at a time.
+const LONGEST_MOVE: f64 = 0.3;
+/// A move to a u at which the formulas fail is halved at most this many times.
+const MOST_HALVINGS: i32 = 8;
 
 /// These are rows with their weights multiplied in.
 pub(super) struct Weighted {
@@ -115,6 +122,29 @@ fn interior_loss(problem: &Problem, model: &Enriched, rows: &[LossRow]) -> f64 {
         .sum()
 }
 
+/// Returns the jets of a model, with the fields of the point sources, at the sites of each row.
+fn jets_at_rows(problem: &Problem, model: &Enriched, rows: &[LossRow]) -> Vec<Vec<Jet>> {
+    let sites: Vec<_> = rows.iter().flat_map(LossRow::sites).collect();
+    let jets = model.jets(problem, &sites).into_iter().zip(&sites);
+    let mut jets = jets.map(|(jet, site)| jet.plane + problem.wells_at(site.at));
+    rows.iter()
+        .map(|row| jets.by_ref().take(1 + row.more.len()).collect())
+        .collect()
+}
+
+/// Returns the rows at some points. Those of a nonlinear problem are linear about a model.
+fn rows_near(
+    problem: &Problem,
+    points: &[Collocation],
+    model: &Enriched,
+) -> Result<Vec<LossRow>, Fault> {
+    let rows = diffusion::rows(problem, points, problem.reaction())?;
+    if !problem.is_nonlinear() {
+        return Ok(rows);
+    }
+    diffusion::rows_about(problem, points, &jets_at_rows(problem, model, &rows))
+}
+
 /// The objective holds the present points of a run, and their unweighted rows.
 pub(super) struct Objective {
     pub(super) setup: Setup,
@@ -127,6 +157,8 @@ pub(super) struct Objective {
     drawn: Vec<LossRow>,
     /// These are the rows that FIPINN has added.
     added: Vec<LossRow>,
+    /// On a nonlinear problem, each drawn row is linear about these jets at its sites.
+    about: Vec<Vec<Jet>>,
 }
 
 impl Objective {
@@ -147,6 +179,7 @@ impl Objective {
             reviews,
             drawn,
             added: Vec::new(),
+            about: Vec::new(),
         };
         let sites = memory.list("added").chunks_exact(3).map(|p| Site {
             at: Point::new(p[0], p[1]),
@@ -158,6 +191,50 @@ impl Objective {
 
     pub(super) fn method(&self) -> Method {
         self.setup.plan.method
+    }
+
+    /// Makes the rows of a nonlinear problem linear about a u that is nearer to the model. That u
+    /// starts where a solve does, unless the model `is_trained`. Returns the share of its size that it
+    /// has moved by.
+    pub(super) fn follow(&mut self, model: &Enriched, is_trained: bool) -> f64 {
+        let problem = &*self.setup.problem;
+        if !problem.is_nonlinear() {
+            return 0.0;
+        }
+        let wanted = jets_at_rows(problem, model, &self.drawn);
+        if self.about.is_empty() {
+            let start = |site: Site| Jet::new(problem.start_at(site.at), Point::ZERO, 0.0);
+            self.about = self
+                .drawn
+                .iter()
+                .map(|row| row.sites().map(start).collect())
+                .collect();
+        }
+        let pairs = self.about.iter().flatten().zip(wanted.iter().flatten());
+        let size = pairs.clone().fold(f64::MIN_POSITIVE, |most, (old, new)| {
+            most.max(old.value.abs()).max(new.value.abs())
+        });
+        let distance = pairs.fold(0.0, |most, (old, new)| {
+            (new.value - old.value).abs().max(most)
+        });
+        let longest = if is_trained {
+            1.0
+        } else {
+            (LONGEST_MOVE * size / distance).min(1.0)
+        };
+        for halvings in 0..MOST_HALVINGS {
+            let share = longest * 0.5_f64.powi(halvings);
+            let mut about = wanted.clone();
+            for (new, old) in about.iter_mut().flatten().zip(self.about.iter().flatten()) {
+                *new = *new * share + *old * (1.0 - share);
+            }
+            if let Ok(rows) = diffusion::rows_about(problem, &self.points, &about) {
+                self.drawn = rows;
+                self.about = about;
+                return share * distance / size;
+            }
+        }
+        0.0
     }
 
     /// Returns the size of u that puts the network's share of it near one. The steep data under a
@@ -226,7 +303,7 @@ impl Objective {
         }
         self.reviews += 1;
         let fresh = Sampler::again(&self.setup, self.reviews).interior();
-        let Ok(rows) = diffusion::rows(problem, &fresh, problem.reaction()) else {
+        let Ok(rows) = rows_near(problem, &fresh, model) else {
             return false;
         };
         if !is_ritz
@@ -244,10 +321,13 @@ impl Objective {
         {
             return false;
         }
-        let Ok(rows) = diffusion::rows(problem, &points, problem.reaction()) else {
+        let Ok(rows) = rows_near(problem, &points, model) else {
             return false;
         };
         self.points = points;
+        if problem.is_nonlinear() {
+            self.about = jets_at_rows(problem, model, &rows);
+        }
         self.drawn = rows;
         self.draws = draws;
         true
@@ -303,6 +383,9 @@ impl Objective {
 
     pub(super) fn remember(&self, memory: &mut OptimiserState) {
         memory.points = Arc::clone(&self.points);
+        if !self.about.is_empty() {
+            memory.put("trained", vec![1.0]);
+        }
         memory.put("draws", vec![self.draws as f64, self.reviews as f64]);
         let sites = self.added.iter().map(|row| row.site);
         let coordinates = sites.flat_map(|site| [site.at.re, site.at.im, site.z]);

@@ -57,9 +57,7 @@ impl PatchStatus {
     fn of(setup: &Setup, model: &Enriched) -> Self {
         if model.patches.is_some() {
             Self::OnPatches
-        } else if setup.plan.allows_patches(setup.problem.extent)
-            && setup.plan.fixed_keys().is_empty()
-        {
+        } else if setup.allows_patches() && setup.plan.fixed_keys().is_empty() {
             Self::Open
         } else {
             Self::Closed

@@ -27,7 +27,11 @@ struct Inflow {
 /// Adds up the inflow, with a rule on the area and adaptive rules of this depth on the edges.
 fn inflow(slice: &Slice<'_>, area: &Rule, depth: usize) -> Inflow {
     let problem = slice.problem;
-    let sources: Vec<f64> = area.points.iter().map(|&p| slice.source(p)).collect();
+    let sources: Vec<f64> = area
+        .points
+        .iter()
+        .map(|&p| slice.source(p) * problem.domain.girth(p))
+        .collect();
     let mut net = area.integral(sources.iter().copied());
     let mut gross = area.integral(sources.iter().map(|f| f.abs()));
     let strengths = problem.wells.iter().map(|well| well.strength);
@@ -37,7 +41,13 @@ fn inflow(slice: &Slice<'_>, area: &Rule, depth: usize) -> Inflow {
     }
     for (i, edge) in problem.domain.edges.iter().enumerate() {
         let conductivity = problem.domain.conductivity_by(i);
-        let flux = |t| slice.data(i, edge.curve.point(t)) * edge.curve.length() * conductivity;
+        if problem.domain.is_axis(i) {
+            continue;
+        }
+        let flux = |t| {
+            let p = edge.curve.point(t);
+            slice.data(i, p) * edge.curve.length() * conductivity * problem.domain.girth(p)
+        };
         for &[from, to] in panel_ends(edge.curve, &problem.peaks).array_windows() {
             if from < to {
                 net += adaptive(&flux, from, to, 1e-11, depth);

@@ -15,14 +15,19 @@ impl Problem {
         breaks::between(&self.domain, &self.formulas.switches, ends)
     }
 
-    /// Returns the same problem, cut along the breaks of its source. There is none if the cuts
-    /// would graze an arc, meet a point source, or change a singular function.
-    pub(crate) fn fitted(&self) -> Option<Self> {
+    /// Returns the same problem, cut along the breaks of its formulas, if it has any and can be cut.
+    pub(crate) fn cut_along_breaks(&self) -> Option<Self> {
         let cuts = self.domain.stretches(&self.breaks());
         if cuts.is_empty() {
             return None;
         }
-        let fitted = self.cut(&cuts).ok()?;
+        self.cut(&cuts).ok()
+    }
+
+    /// Returns the same problem, cut along the breaks of its source. There is none if the cuts
+    /// would graze an arc, meet a point source, or change a singular function.
+    pub(crate) fn fitted(&self) -> Option<Self> {
+        let fitted = self.cut_along_breaks()?;
         let before = singular_marks(&self.domain);
         let after = singular_marks(&fitted.domain);
         let is_unchanged = before.len() == after.len()

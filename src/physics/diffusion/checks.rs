@@ -1,7 +1,7 @@
 //! Refuses a problem whose numbers pass their limits, or whose features the solvers cannot combine.
 
 use super::equation::MAX_MODES;
-use super::{Equation, Extent, MAX_SCREENING, Outline, Problem};
+use super::{Equation, Extent, MAX_SCREENING, Medium, Outline, Problem};
 use crate::geometry::{Owner, Role};
 use crate::notation::rounded;
 use crate::physics::{Fault, Place};
@@ -83,6 +83,52 @@ fn homogeneity(problem: &Problem) -> Result<(), Fault> {
             let why = "has data, but an eigenproblem has none: set it to 0";
             let middle = problem.domain.user_from_unit(edge.curve.point(0.5));
             return Err(Fault::new(Place::Edge(edge.id), why).at(middle));
+        }
+    }
+    Ok(())
+}
+
+/// Refuses a general problem that the solvers leave out, with the reason.
+pub(super) fn generality(problem: &Problem) -> Result<(), Fault> {
+    let formulas = &problem.formulas;
+    let Some(generality) = problem.generality() else {
+        return Ok(());
+    };
+    let medium_place = |wanted: fn(&Medium) -> bool| {
+        let found = formulas.media.iter().find(|medium| wanted(medium));
+        found.map_or(Place::Whole, |medium| medium.place.clone())
+    };
+    if problem.extent != Extent::Plane {
+        let why = format!(
+            "needs a plain cross-section for its modes along z, but the problem {generality}: \
+             remove one of the two"
+        );
+        return Err(Fault::new(Place::Prism, why));
+    }
+    if problem.is_nonlinear() && problem.equation.is_eigen() {
+        let why = "depends on u, but an eigenproblem must be linear, since its modes can have any \
+                   size: take u out";
+        return Err(Fault::new(medium_place(Medium::reads_third), why));
+    }
+    if problem.is_nonlinear() && problem.floats() {
+        let why = "depends on u, but with only Neumann edges nothing fixes the level of u: make one \
+                   edge Dirichlet or Robin";
+        return Err(Fault::new(medium_place(Medium::reads_third), why));
+    }
+    Ok(())
+}
+
+/// Refuses a conductivity that all but vanishes anywhere, however small the place.
+pub(super) fn conductivities(problem: &Problem) -> Result<(), Fault> {
+    let domain = &problem.domain;
+    for (material, medium) in problem.formulas.media.iter().enumerate() {
+        // A guess that varies has no one value at which to search. The solver checks its own points.
+        let start = problem.formulas.start.constant();
+        if let Some(u) = start.or((!medium.reads_third()).then_some(0.0))
+            && medium.varies()
+        {
+            let typical = domain.conductivity * domain.materials[material].conductivity;
+            medium.check_dips((domain, &problem.coarsest), material, typical, u)?;
         }
     }
     Ok(())

@@ -10,17 +10,92 @@
 use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
-use super::{Corner, Domain, Outline};
-use crate::geometry::{Owner, Role};
+use super::{Corner, Domain, Medium, Outline};
+use crate::geometry::Owner;
 use crate::math::Point;
-use crate::notation::rounded;
+use crate::notation::{exact, rounded, short};
 use crate::physics::{CoefficientEntry, Fault, Place};
 
 /// The ratio of two conductivities is at most this. The poorer one's flux must not be lost in the
 /// rounding of the other's.
-const MAX_CONTRAST: f64 = 1e8;
+pub(super) const MAX_CONTRAST: f64 = 1e8;
 
-/// This is a number that the user gives to each material.
+/// This is a property of one material, as the user wrote it. Each text is a number or a formula.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum PropertyValue {
+    Scalar(String),
+    /// The matrix is listed by rows.
+    Matrix([[String; 2]; 2]),
+}
+
+impl From<f64> for PropertyValue {
+    fn from(number: f64) -> Self {
+        Self::Scalar(exact(number))
+    }
+}
+
+impl PropertyValue {
+    /// Returns the value, if it is written as one plain number.
+    pub(crate) fn number(&self) -> Option<f64> {
+        match self {
+            Self::Scalar(text) => text.trim().parse().ok(),
+            Self::Matrix(_) => None,
+        }
+    }
+
+    /// Lists the one text, or the four of a matrix by rows.
+    pub(crate) fn texts(&self) -> &[String] {
+        match self {
+            Self::Scalar(text) => std::slice::from_ref(text),
+            Self::Matrix(rows) => rows.as_flattened(),
+        }
+    }
+
+    /// Lists the same texts, to be changed.
+    pub(crate) fn texts_mut(&mut self) -> &mut [String] {
+        match self {
+            Self::Scalar(text) => std::slice::from_mut(text),
+            Self::Matrix(rows) => rows.as_flattened_mut(),
+        }
+    }
+
+    /// Writes the value on one line. `entry` writes each of its texts.
+    pub(crate) fn written(&self, entry: impl Fn(&str) -> String) -> String {
+        match self {
+            Self::Scalar(text) => entry(text),
+            Self::Matrix(rows) => {
+                let rows = rows
+                    .each_ref()
+                    .map(|[a, b]| format!("[{}, {}]", entry(a), entry(b)));
+                format!("[{}]", rows.join(", "))
+            }
+        }
+    }
+
+    /// Writes the value for a label, with its numbers shortened.
+    pub(crate) fn label(&self) -> String {
+        self.written(|text| {
+            text.trim()
+                .parse()
+                .map_or_else(|_| text.into(), |number| short(number, 4))
+        })
+    }
+
+    /// Returns ten times the value.
+    #[cfg(feature = "gui")]
+    pub(super) fn tenfold(&self) -> Self {
+        let mut larger = self.clone();
+        for text in larger.texts_mut() {
+            *text = match text.trim().parse::<f64>() {
+                Ok(number) => exact(10.0 * number),
+                Err(_) => format!("10*({text})"),
+            };
+        }
+        larger
+    }
+}
+
+/// This is a value that the user gives to each material.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
 pub(crate) enum Property {
     Conductivity,
@@ -50,13 +125,13 @@ impl Property {
         }
     }
 
-    pub(crate) fn of(self, outline: &Outline) -> f64 {
+    pub(crate) fn of(self, outline: &Outline) -> &PropertyValue {
         match self {
-            Self::Conductivity => outline.conductivity,
+            Self::Conductivity => &outline.conductivity,
         }
     }
 
-    pub(crate) fn of_mut(self, outline: &mut Outline) -> &mut f64 {
+    pub(crate) fn of_mut(self, outline: &mut Outline) -> &mut PropertyValue {
         match self {
             Self::Conductivity => &mut outline.conductivity,
         }
@@ -66,49 +141,34 @@ impl Property {
 /// The coefficients of one material, in units of [`Domain::conductivity`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Material {
-    /// It is at least one.
+    /// It is at least one. Where k varies or is a matrix, this is its typical size.
     pub(crate) conductivity: f64,
     /// The conductivity that limits the flux through the material.
     pub(crate) bottleneck: f64,
 }
 
-/// Lists the outlines that describe a material: the outer one, and then each region.
-fn material_outlines(outlines: &[Outline]) -> impl Iterator<Item = usize> {
-    (0..outlines.len()).filter(|&k| k == 0 || outlines[k].role == Role::Region)
-}
-
-fn refusal(outlines: &[Outline], outline: usize, cure: &str) -> Fault {
-    let why = format!("is {}: {cure}", rounded(outlines[outline].conductivity, 10));
-    Fault::new(Place::Conductivity(Owner::of(outlines, outline)), why)
-}
-
-/// Checks the user's conductivities, and returns the least of them.
-pub(super) fn least_conductivity(outlines: &[Outline]) -> Result<f64, Fault> {
-    let mut least = f64::INFINITY;
-    for k in material_outlines(outlines) {
-        if !(1e-60..1e60).contains(&outlines[k].conductivity) {
-            let cure = "give a positive number. A perfect insulator is a hole with Neumann edges";
-            return Err(refusal(outlines, k, cure));
-        }
-        least = least.min(outlines[k].conductivity);
-    }
-    for k in material_outlines(outlines) {
-        if outlines[k].conductivity > MAX_CONTRAST * least {
-            let cure = format!(
-                "keep it within {MAX_CONTRAST:e} times the lowest. \
-                 A perfect conductor is a floating hole"
+/// Checks the typical conductivity of each material, and returns the least of them.
+pub(super) fn least_conductivity(media: &[Medium], typical: &[f64]) -> Result<f64, Fault> {
+    let least = typical.iter().copied().fold(f64::INFINITY, f64::min);
+    for (medium, &conductivity) in media.iter().zip(typical) {
+        if conductivity > MAX_CONTRAST * least {
+            let why = format!(
+                "is {}: keep it within {MAX_CONTRAST:e} times the lowest. \
+                 A perfect conductor is a floating hole",
+                rounded(conductivity, 10)
             );
-            return Err(refusal(outlines, k, &cure));
+            return Err(Fault::new(medium.place.clone(), why));
         }
     }
     Ok(least)
 }
 
 /// Lists the materials in units of the least conductivity. Their bottlenecks are yet to be found.
-pub(super) fn materials(outlines: &[Outline], least: f64) -> Vec<Material> {
-    material_outlines(outlines)
-        .map(|k| Material {
-            conductivity: outlines[k].conductivity / least,
+pub(super) fn materials(typical: &[f64], least: f64) -> Vec<Material> {
+    typical
+        .iter()
+        .map(|conductivity| Material {
+            conductivity: conductivity / least,
             bottleneck: 1.0,
         })
         .collect()

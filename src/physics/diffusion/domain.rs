@@ -10,8 +10,9 @@ use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
 use super::coefficients::{self, Material};
-use super::{BoundaryOperator, Condition, Corner, Outline, condition};
-use crate::geometry::{Arrangement, CornerKind, EdgeShape, Frame, Geometry, Role};
+use super::freezing::VertexValue;
+use super::{BoundaryOperator, Condition, Corner, Formulas, Outline, axis, condition, start};
+use crate::geometry::{CornerKind, EdgeShape, Geometry, Role};
 use crate::math::Curve;
 use crate::physics::Fault;
 
@@ -68,6 +69,23 @@ impl Edge {
     }
 }
 
+/// Checks each material's conductivity at some points, and returns its typical size.
+fn typical_conductivities(geometry: &Geometry, formulas: &Formulas) -> Result<Vec<f64>, Fault> {
+    let mut typical = Vec::with_capacity(formulas.media.len());
+    let samples = start::samples(geometry);
+    for (medium, points) in formulas.media.iter().zip(&samples) {
+        // A material that others cover wholly has no points of its own.
+        let points = if points.is_empty() {
+            &samples.concat()[..1]
+        } else {
+            points
+        };
+        let states: Vec<_> = points.iter().map(|&p| (p, formulas.start_at(p))).collect();
+        typical.push(medium.typical(&states)?);
+    }
+    Ok(typical)
+}
+
 /// It derefs to its [`Geometry`].
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Domain {
@@ -80,6 +98,8 @@ pub(crate) struct Domain {
     pub(crate) floating: Vec<usize>,
     /// What is in no region, and then each region.
     pub(crate) materials: Vec<Material>,
+    /// A revolved domain has the x of its axis here, in unit coordinates.
+    pub(super) axis: Option<f64>,
 }
 
 impl Deref for Domain {
@@ -91,18 +111,25 @@ impl Deref for Domain {
 }
 
 impl Domain {
-    /// Checks a drawing's shape, conductivities and conditions. Its formulas are not read.
-    pub(crate) fn new(outlines: &[Outline]) -> Result<Self, Fault> {
-        let frame = Frame::new(outlines)?;
-        let conductivity = coefficients::least_conductivity(outlines)?;
-        let materials = coefficients::materials(outlines, conductivity);
-        let arrangement = Arrangement::new(frame, outlines)?;
-        let mut edges = Vec::with_capacity(arrangement.edges().len());
-        for &shape in arrangement.edges() {
-            let alpha_unit = frame.scale / (conductivity * materials[shape.material].conductivity);
+    /// Checks the conductivities and the conditions of a drawing with this geometry.
+    pub(crate) fn new(
+        outlines: &[Outline],
+        geometry: Geometry,
+        formulas: &Formulas,
+        is_revolved: bool,
+    ) -> Result<Self, Fault> {
+        let axis = is_revolved.then(|| axis::find(&geometry)).transpose()?;
+        let typical = typical_conductivities(&geometry, formulas)?;
+        let conductivity = coefficients::least_conductivity(&formulas.media, &typical)?;
+        let materials = coefficients::materials(&typical, conductivity);
+
+        let mut edges = Vec::with_capacity(geometry.edges.len());
+        for &shape in &geometry.edges {
+            let alpha_unit =
+                geometry.scale / (conductivity * materials[shape.material].conductivity);
             edges.push(Edge::drawn(shape, &outlines[shape.id.outline], alpha_unit)?);
         }
-        let geometry = arrangement.finish(outlines)?;
+
         let mut floating = Vec::new();
         for (hole, own) in geometry.loops.iter().enumerate() {
             if outlines[edges[own.start].id.outline].role == Role::Floating {
@@ -116,14 +143,21 @@ impl Domain {
             corners: Vec::new(),
             floating,
             materials,
+            axis,
         };
+        domain.check_axis(formulas)?;
         domain.find_bottlenecks();
-        domain.find_corners();
+        domain.find_corners(formulas, &[]);
         Ok(domain)
     }
 
     /// Returns the same domain with cuts. See [`Geometry::cut`].
-    pub(super) fn cut(&self, cuts: &[Curve]) -> Result<Self, Fault> {
+    pub(super) fn cut(
+        &self,
+        cuts: &[Curve],
+        formulas: &Formulas,
+        known: &[VertexValue],
+    ) -> Result<Self, Fault> {
         let cut = self.geometry.cut(cuts)?;
         let pieces = cut.geometry.edges.iter().zip(cut.parents);
         let mut domain = Self {
@@ -135,18 +169,28 @@ impl Domain {
             corners: Vec::new(),
             floating: self.floating.clone(),
             materials: self.materials.clone(),
+            axis: self.axis,
         };
-        domain.find_corners();
+        domain.find_corners(formulas, known);
         Ok(domain)
     }
 
-    fn find_corners(&mut self) {
-        self.corners = self
-            .wedges
-            .iter()
-            .map(|wedge| Corner::new(wedge, &self.edges, |face| self.conductivity_by(face)))
-            .map(|corner| corner.with_profiles(1.0))
-            .collect();
+    /// Gives each wedge its exponents. `known` has u at those vertices where they depend on it.
+    pub(super) fn find_corners(&mut self, formulas: &Formulas, known: &[VertexValue]) {
+        let is_plain = self.axis.is_none()
+            && formulas
+                .media
+                .iter()
+                .all(|medium| medium.constant().is_some());
+        let mut corners = Vec::with_capacity(self.wedges.len());
+        for wedge in &self.wedges {
+            let mut corner = Corner::new(wedge, &self.edges, |face| self.conductivity_by(face));
+            if !is_plain {
+                self.freeze(&mut corner, formulas, known);
+            }
+            corners.push(corner.with_profiles(1.0));
+        }
+        self.corners = corners;
     }
 
     /// Lists the conditions in use, in the order in which they are declared.

@@ -17,7 +17,7 @@ pub(in crate::physics) const POISSON: KindEntry = KindEntry {
         uniform: "$−Δu = f$",
         general: "$−∇·(k∇u) = f$",
     },
-    coefficients: &[Coefficient::Source],
+    coefficients: &[Coefficient::Source, Coefficient::Guess],
     properties: &[Property::Conductivity],
     conditions: &[Condition::Dirichlet, Condition::Neumann, Condition::Robin],
     fields: &[
@@ -44,7 +44,11 @@ pub(in crate::physics) const SCREENED: KindEntry = KindEntry {
         uniform: "$−Δu + A^{2}u = f$",
         general: "$−∇·(k∇u) + A^{2}u = f$",
     },
-    coefficients: &[Coefficient::Source, Coefficient::Screening],
+    coefficients: &[
+        Coefficient::Source,
+        Coefficient::Screening,
+        Coefficient::Guess,
+    ],
     ..POISSON
 };
 
@@ -65,6 +69,7 @@ pub(crate) enum Coefficient {
     Source,
     Screening,
     Modes,
+    Guess,
 }
 
 impl Coefficient {
@@ -90,6 +95,15 @@ impl Coefficient {
                 if_unread: "`screening` is for the screened equation: set kind = \"screened\", or \
                     remove it",
             },
+            Self::Guess => &CoefficientEntry {
+                key: "guess",
+                label: "Start from $u =$",
+                title: "Guess",
+                meaning: "A nonlinear solve starts from this u. Leave it empty unless the solve fails, or \
+                          you want another of several solutions",
+                if_missing: None,
+                if_unread: "an eigenproblem is linear, and starts from no guess: remove it",
+            },
             Self::Modes => &CoefficientEntry {
                 key: "modes",
                 label: "Modes",
@@ -102,7 +116,7 @@ impl Coefficient {
     }
 
     pub(crate) fn is_formula(self) -> bool {
-        self == Self::Source
+        matches!(self, Self::Source | Self::Guess)
     }
 
     /// Returns the place that its faults name.
@@ -111,6 +125,7 @@ impl Coefficient {
             Self::Source => Place::Source,
             Self::Screening => Place::Screening,
             Self::Modes => Place::Modes,
+            Self::Guess => Place::Guess,
         }
     }
 }

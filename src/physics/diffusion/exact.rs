@@ -1,25 +1,45 @@
 //! A known solution: the source that it implies, and its values. No solver reads the values.
 
-use super::{Equation, Outline, Problem};
+use super::{Equation, Extent, Problem};
 use crate::math::Site;
-use crate::math::formula::{Binary, Formula, Id, Parser};
+use crate::math::formula::{Binary, Formula, Id, Parser, THIRD};
 
-/// Derives f = A²u − kΔu from a formula for u, in the material that an outline describes.
+/// Derives f = A²u − div(k∇u) from a formula for u. `k` has one entry, or the four of a matrix.
 pub(crate) fn manufactured_source(
     parser: &mut Parser<'_>,
     u: Id,
+    k: &[Id],
     equation: Equation,
-    material: &Outline,
+    extent: Extent,
+    is_revolved: bool,
 ) -> Id {
     let graph = &mut parser.graph;
     let reaction = graph.constant(equation.screening().powi(2));
-    let conductivity = graph.constant(material.conductivity);
     let mut source = graph.binary(Binary::Mul, reaction, u);
-    for axis in 0..3 {
-        let slope = graph.derivative(u, axis);
-        let curvature = graph.derivative(slope, axis);
-        let diffusion = graph.binary(Binary::Mul, conductivity, curvature);
-        source = graph.binary(Binary::Sub, source, diffusion);
+    for axis in 0..extent.dimension() {
+        let mut flux = graph.constant(0.0);
+        for other in 0..extent.dimension() {
+            let entry = match *k {
+                [scalar] if axis == other => scalar,
+                [_, _, _, _] if axis.max(other) < THIRD => k[2 * axis + other],
+                _ => continue,
+            };
+            let entry = if extent == Extent::Plane {
+                graph.substituted(entry, THIRD, u)
+            } else {
+                entry
+            };
+            let slope = graph.derivative(u, other);
+            let term = graph.binary(Binary::Mul, entry, slope);
+            flux = graph.binary(Binary::Add, flux, term);
+        }
+        let divergence = graph.derivative(flux, axis);
+        source = graph.binary(Binary::Sub, source, divergence);
+        if is_revolved && axis == 0 {
+            let radius = graph.variable(0);
+            let spreading = graph.binary(Binary::Div, flux, radius);
+            source = graph.binary(Binary::Sub, source, spreading);
+        }
     }
     source
 }

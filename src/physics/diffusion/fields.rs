@@ -132,6 +132,12 @@ impl Problem {
     ) -> Vec<f64> {
         let domain = &self.domain;
         let reaction = eigenvalue.map_or(self.equation.screening().powi(2), |mu| -mu);
+        if self.is_general() {
+            let pairs = points.iter().zip(jets);
+            return pairs
+                .map(|(&p, &u)| self.general_residual(p, u, reaction))
+                .collect();
+        }
         let slice = self.slice_at(z);
         let unit_of_source = self.magnitude * domain.conductivity / domain.scale.powi(2);
         let residuals = jets.iter().zip(points).map(|(u, &p)| {
@@ -139,5 +145,31 @@ impl Problem {
             reaction * u.value - conductivity * u.laplacian - unit_of_source * slice.source(p)
         });
         residuals.collect()
+    }
+
+    /// Returns the residual of a general equation at one point, in the user's units.
+    fn general_residual(&self, p: Point, u: Jet, reaction: f64) -> f64 {
+        let domain = &self.domain;
+        let unit = self.magnitude * domain.conductivity / domain.scale.powi(2);
+        self.equation_residual(p, domain.unit_eigenvalue(reaction), self.scaled(u))
+            .map_or(f64::NAN, |[residual, size]| residual * size * unit)
+    }
+
+    /// Turns a jet of the scaled unknown into one of u, in the user's units.
+    pub(crate) fn in_user_units(&self, v: Jet) -> Jet {
+        let u = v.in_frame(self.domain.scale.into()) * self.magnitude;
+        Jet {
+            value: u.value + self.level,
+            ..u
+        }
+    }
+
+    /// Turns a jet of u in the user's units into one of the scaled unknown, in unit coordinates.
+    pub(crate) fn scaled(&self, u: Jet) -> Jet {
+        let shifted = Jet {
+            value: u.value - self.level,
+            ..u
+        };
+        shifted.in_frame(self.domain.scale.recip().into()) * self.magnitude.recip()
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Medium;
 use crate::math::formula::Formula;
 use crate::physics::Place;
 
@@ -11,6 +12,8 @@ pub(crate) struct EdgeData {
     /// The data or, where they are marked "exact", the solution that they are taken from.
     pub(crate) value: Formula,
     pub(crate) gradient: [Formula; 2],
+    /// This is the derivative of the data by u.
+    pub(crate) by_u: Formula,
     pub(crate) is_exact: bool,
 }
 
@@ -18,6 +21,8 @@ pub(crate) struct EdgeData {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Source {
     pub(crate) formula: Formula,
+    /// This is its derivative by u.
+    pub(crate) by_u: Formula,
     /// Where the user wrote it.
     pub(crate) place: Place,
 }
@@ -26,7 +31,15 @@ pub(crate) struct Source {
 pub(crate) struct Formulas {
     /// Each material has one source.
     pub(crate) sources: Vec<Source>,
-    /// The sources change their branch at the zeros of these functions.
+    /// Each material has one conductivity.
+    pub(crate) media: Vec<Medium>,
+    /// This is true if any formula reads u.
+    pub(crate) is_nonlinear: bool,
+    /// A nonlinear solve starts from this u.
+    pub(crate) start: Formula,
+    /// This is true if the user has given the start.
+    pub(crate) has_guess: bool,
+    /// The sources and the conductivities change their branch at the zeros of these functions.
     pub(crate) switches: Vec<Formula>,
     /// Each outline has a load: a floating hole's flux, a well's strength, or else zero.
     pub(crate) loads: Vec<f64>,
@@ -41,9 +54,20 @@ impl Formulas {
         self.sources.iter().map(|source| &source.formula)
     }
 
+    /// Tells whether a source or an edge's data depend on u, and so may fix its level.
+    pub(super) fn has_nonlinear_data(&self) -> bool {
+        let edges = self.edges.iter().flatten().map(|edge| &edge.value);
+        self.is_nonlinear
+            && self
+                .source_formulas()
+                .chain(edges)
+                .any(Formula::reads_third)
+    }
+
     pub(super) fn are_constant(&self) -> bool {
         self.source_formulas()
             .chain(self.edges.iter().flatten().map(|edge| &edge.value))
+            .chain(self.media.iter().flat_map(Medium::formulas))
             .chain(&self.exact)
             .chain(&self.regular)
             .all(|formula| formula.constant().is_some())

@@ -16,6 +16,13 @@ const SERIES_REACH: f64 = 4.0;
 /// The size of a peak may span about so many of the data's own scales.
 const PEAK_SCALES: f64 = 80.0;
 
+/// The elements round a peak have this share of its size.
+const ELEMENT_SHARE: f64 = 0.4;
+/// A formula is read at these depths from a face, to see whether it is smooth there.
+const ROUGHNESS_DEPTHS: [f64; 3] = [1e-4, 1e-6, 1e-8];
+/// It is rough if its change between the last two is above this share of that between the first two.
+const ROUGH_SHARE: f64 = 0.03;
+
 /// A place round which a mesh is finer.
 struct FinePlace {
     at: Point,
@@ -76,6 +83,70 @@ impl Problem {
             &|p| size_at(&places, p),
             Growth::Sparing,
         )?)
+    }
+
+    /// Makes the first mesh of the finite elements. They see less of a peak than a patch does.
+    pub(crate) fn element_mesh(&self) -> Result<Mesh, Fault> {
+        if self.peaks.is_empty() {
+            return Ok(self.coarsest.clone());
+        }
+        let places: Vec<_> = self
+            .peaks
+            .iter()
+            .map(|peak| FinePlace {
+                at: peak.site.at,
+                size: ELEMENT_SHARE * peak.size,
+            })
+            .collect();
+        Ok(Mesh::grown(
+            &self.domain,
+            &|p| size_at(&places, p),
+            Growth::Sparing,
+        )?)
+    }
+
+    /// Returns the depth over which a reaction makes u settle from a face inwards. That of a source
+    /// which falls with u counts too.
+    pub(crate) fn element_layer_depth(&self) -> f64 {
+        let mut steepest: f64 = 0.0;
+        for face in 0..self.domain.face_count() {
+            let (curve, material) = self.domain.face(face);
+            let at = self.domain.beside(face, curve.middle());
+            let v = self.start_at(at);
+            let of_source = self
+                .source_at(material, at, v)
+                .map_or(0.0, |source| -source.by_v);
+            let [least, _] = self.conductivity_or_nan(material, at, v).eigenvalues();
+            steepest = steepest.max((self.reaction() + of_source) / least);
+        }
+        steepest.sqrt().recip()
+    }
+
+    /// Tells of each face whether the source or k goes as a low power of the distance from it.
+    pub(crate) fn rough_faces(&self) -> Vec<bool> {
+        let domain = &self.domain;
+        let is_rough = |face: usize| {
+            let (curve, material) = domain.face(face);
+            let formulas = self.formulas.media[material]
+                .formulas()
+                .chain([&self.formulas.sources[material].formula]);
+            let on_face = curve.point(0.381);
+            let unit = curve.length().min(1.0) * curve.normal(on_face);
+            formulas
+                .filter(|formula| formula.constant().is_none())
+                .any(|formula| {
+                    let [far, near, nearest] = ROUGHNESS_DEPTHS.map(|depth| {
+                        let p = domain.user_from_unit(on_face - unit * depth);
+                        formula.value([p.re, p.im, self.formulas.start_at(p)])
+                    });
+                    // The change of a smooth function would shrink with the depth, by a hundred.
+                    let change = (near - nearest).abs();
+                    change > ROUGH_SHARE * (far - near).abs() && change > 1e-6 * near.abs()
+                })
+        };
+        (0..domain.face_count())
+            .map(|face| !domain.is_axis(face) && is_rough(face))
+            .collect()
     }
 
     /// Lists the peaks of the data, and the corners whose series hold only nearby.

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use serde::{Deserialize, Serialize};
 
-use super::Condition;
+use super::{Condition, PropertyValue};
 use crate::geometry::{Bend, Contour, EdgeCurves, Role};
 use crate::math::{Curve, Point};
 
@@ -52,7 +52,7 @@ pub(crate) struct Outline {
     pub(crate) vertices: Vec<Vertex>,
     pub(crate) role: Role,
     /// The conductivity of a region or, for the outer outline, of all that is in no region.
-    pub(crate) conductivity: f64,
+    pub(crate) conductivity: PropertyValue,
     /// The user calls that material by this name, if it is not empty.
     pub(crate) material: String,
     /// The formula of a floating hole's flux, a well's strength or a region's source. A region
@@ -65,7 +65,7 @@ impl Outline {
         Self {
             vertices,
             role,
-            conductivity: 1.0,
+            conductivity: 1.0.into(),
             material: String::new(),
             load: if role == Role::Well { "1" } else { "" }.into(),
         }
@@ -74,12 +74,12 @@ impl Outline {
     /// Gives a new region a material that clearly differs from the one round it.
     #[cfg(feature = "gui")]
     pub(crate) fn contrast_with(&mut self, outer: &Self) {
-        self.conductivity = 10.0 * outer.conductivity;
+        self.conductivity = outer.conductivity.tenfold();
     }
 
     /// Tells whether it leaves k at one.
     pub(crate) fn is_uniform(&self) -> bool {
-        self.role != Role::Region && self.conductivity == 1.0
+        self.role != Role::Region && self.conductivity.number() == Some(1.0)
     }
 
     /// See [`Contour::radius`].

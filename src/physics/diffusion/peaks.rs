@@ -13,18 +13,33 @@ impl Problem {
     /// of the data at some points.
     pub(super) fn survey(&self, size: f64) -> Findings {
         let domain = &self.domain;
-        let z = [0.0, 1.0].map(|share| self.extent.height_at(share));
+        let z = if self.is_nonlinear() {
+            // The third variable is u here. Its start shows where the formulas are rough.
+            [self.formulas.start_at(domain.user_from_unit(Point::ZERO)); 2]
+        } else {
+            [0.0, 1.0].map(|share| self.extent.height_at(share))
+        };
         let mut survey = Survey::new(domain, self.sampling_mesh(), z, size);
         let response = SOURCE_RESPONSE * domain.scale.powi(2)
             / (domain.conductivity * (1.0 + self.reaction()).sqrt());
         for (material, formula) in self.formulas.source_formulas().enumerate() {
             survey.search_material(material, Datum { formula, response });
         }
+        for (material, medium) in self.formulas.media.iter().enumerate() {
+            // A change of k by some share of itself changes u by at most about that share.
+            let response = size / (domain.conductivity * domain.materials[material].conductivity);
+            for formula in medium.formulas() {
+                survey.search_material(material, Datum { formula, response });
+            }
+        }
         // The edges are taken in the order of the corners that they arrive at.
         for wedge in &domain.wedges {
             let Some([_, edge]) = wedge.edges else {
                 continue;
             };
+            if domain.is_axis(edge) {
+                continue;
+            }
             let ends = [domain.wedges[edge].user_at, wedge.user_at];
             let may_be_cut = domain.edges[edge].is_crack || self.edge_data(edge).is_exact;
             for datum in self.data_of_edge(edge) {

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::freezing::VertexValue;
 use super::{
     Corner, Domain, EdgeData, Equation, Extent, Formulas, Outline, Part, Slice, Well, balance,
     checks, meshes,
@@ -14,7 +15,7 @@ use crate::physics::Fault;
 use crate::physics::survey::{Peak, Unresolved};
 
 /// A problem that has passed every check.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Problem {
     pub(crate) equation: Equation,
     pub(crate) extent: Extent,
@@ -34,6 +35,8 @@ pub(crate) struct Problem {
     pub(crate) peaks: Vec<Peak>,
     /// The parts of the data that no mesh can resolve, the largest first.
     pub(crate) unresolved: Vec<Unresolved>,
+    /// This has u at the vertices whose exponents depend on it, once a solve has found that.
+    vertex_values: Vec<VertexValue>,
 }
 
 impl Problem {
@@ -58,14 +61,18 @@ impl Problem {
             parts: OnceLock::new(),
             peaks: Vec::new(),
             unresolved: Vec::new(),
+            vertex_values: Vec::new(),
         };
         checks::combination(outlines, equation, extent)?;
         checks::extent(&problem)?;
         checks::equation(&problem)?;
+        checks::generality(&problem)?;
+        checks::conductivities(&problem)?;
 
         // While the magnitude is still one, the data are measured in the user's units.
         problem.level = problem.measure_level();
         problem.wells = problem.find_wells();
+        problem.balance_start();
         let sampled = problem.measure_data()?;
         let findings = problem.survey(sampled);
         problem.peaks = findings.peaks;
@@ -83,9 +90,33 @@ impl Problem {
         self
     }
 
+    /// Lists the vertices whose exponents depend on an unknown u there.
+    pub(crate) fn unsettled_vertices(&self) -> Vec<Point> {
+        let corners = self.domain.corners.iter();
+        corners
+            .filter(|corner| corner.follows_u)
+            .map(|corner| corner.at)
+            .collect()
+    }
+
+    /// Returns the problem with its equation frozen for these values of u at
+    /// [`Self::unsettled_vertices`].
+    pub(crate) fn settled(&self, values: &[f64]) -> Self {
+        let mut problem = self.clone();
+        problem.vertex_values = self
+            .unsettled_vertices()
+            .into_iter()
+            .zip(values.iter().copied())
+            .collect();
+        problem
+            .domain
+            .find_corners(&problem.formulas, &problem.vertex_values);
+        problem
+    }
+
     /// Returns the same problem on a domain with these cuts.
     pub(crate) fn cut(&self, cuts: &[Curve]) -> Result<Self, Fault> {
-        let domain = self.domain.cut(cuts)?;
+        let domain = self.domain.cut(cuts, &self.formulas, &self.vertex_values)?;
         Ok(Self {
             coarsest: meshes::coarsest(&domain)?,
             base_mesh: OnceLock::new(),
@@ -98,6 +129,7 @@ impl Problem {
                 .map(|peak| self.peak_on(&domain, peak))
                 .collect(),
             unresolved: self.unresolved.clone(),
+            vertex_values: self.vertex_values.clone(),
             domain,
             ..*self
         })
@@ -140,7 +172,11 @@ impl Problem {
 
     /// Returns the sum of the wells' own fields.
     pub(crate) fn wells_at(&self, p: Point) -> Jet {
-        Well::field(&self.wells, p)
+        if !self.is_general() {
+            return Well::field(&self.wells, p);
+        }
+        let fields = self.wells.iter().map(|well| self.frozen_field(well, p));
+        fields.fold(Jet::default(), |sum, field| sum + field)
     }
 
     /// Estimates the most that the unresolved data add to the L² norm of u, for data of unit size.
@@ -163,6 +199,21 @@ impl Problem {
     pub(super) fn edge_data(&self, edge: usize) -> &EdgeData {
         let id = self.domain.edges[edge].id;
         &self.formulas.edges[id.outline][id.index]
+    }
+
+    /// Estimates by what factor a contrast, or a weak hold on u, magnifies the rounding of a solve.
+    pub(crate) fn conditioning(&self) -> f64 {
+        let domain = &self.domain;
+        let holds = (0..domain.edges.len()).filter(|&edge| domain.holds(edge));
+        let hold = holds
+            .map(|edge| domain.edges[edge].operator.alpha)
+            .fold(self.reaction(), f64::max);
+        let weakness = if hold > 0.0 {
+            hold.min(1.0).recip()
+        } else {
+            1.0
+        };
+        weakness * domain.amplification().powi(2)
     }
 
     /// Returns the reaction coefficient: A² in unit coordinates, over the least conductivity.

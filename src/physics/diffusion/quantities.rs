@@ -1,6 +1,7 @@
 //! The quantities of diffusion, which are integrals of a solution by rules that are graded towards
-//! the vertices. They are in the user's units, and on a prism over one cross-section. What a jump
-//! in the data or a point source makes unbounded is infinite.
+//! the vertices. They are in the user's units. On a prism they are over one cross-section, and on a
+//! revolved outline over the whole body. What a jump in the data or a point source makes unbounded
+//! is infinite.
 //!
 //! The fluxes must balance the load,
 //!
@@ -15,7 +16,7 @@ use strum::VariantArray;
 
 use super::{Domain, Extent, Problem, Slice};
 use crate::geometry::{Mesh, VertexId};
-use crate::math::{Jet3, Measured, Panels, Point, Rule, dot};
+use crate::math::{Jet3, Measured, Panels, Point, Rule, Tensor};
 use crate::physics::{QuantityEntry, Scope};
 
 /// This is a kind of number that is integrated from a solution.
@@ -118,6 +119,31 @@ struct EdgeSums {
     has_jump: bool,
 }
 
+/// These rules resolve a solution.
+pub(crate) struct QuantityRules {
+    pub(crate) area: Rule,
+    /// There is one rule for each edge.
+    pub(crate) edges: Vec<Rule>,
+    /// The pieces of each edge's rule end at these shares of the way along it.
+    pub(crate) stops: Vec<Vec<f64>>,
+}
+
+impl QuantityRules {
+    pub(crate) fn on_mesh(problem: &Problem, mesh: &Mesh, order: usize) -> Self {
+        let domain = &problem.domain;
+        Self {
+            area: mesh.energy_rule(domain, order, problem.reaction().sqrt().recip()),
+            edges: mesh.edge_rules(domain, order),
+            stops: stops(mesh, domain),
+        }
+    }
+}
+
+/// Returns k at a point, over the least conductivity, where u has this value in the user's units.
+fn conductivity_for(problem: &Problem, material: usize, p: Point, u: f64) -> Tensor {
+    problem.conductivity_or_nan(material, p, (u - problem.level) / problem.magnitude)
+}
+
 /// Returns the shares of the way along each edge at which the mesh has its nodes.
 fn stops(mesh: &Mesh, domain: &Domain) -> Vec<Vec<f64>> {
     let mut stops = vec![vec![0.0, 1.0]; domain.edges.len()];
@@ -149,27 +175,49 @@ fn along(slice: &Slice<'_>, u: Jets<'_>, index: usize, rule: &Rule, stops: &[f64
     let problem = slice.problem;
     let domain = &problem.domain;
     let edge = &domain.edges[index];
+    if domain.is_axis(index) {
+        return EdgeSums {
+            mean_u: 0.0,
+            flux: EdgeOutflow::default(),
+            has_jump: false,
+        };
+    }
     let length = edge.curve.length();
     let is_essential = edge.is_essential();
+    let is_nonlinear = problem.is_nonlinear() && problem.edge_data(index).value.reads_third();
     let alpha = edge.operator.transfer();
-
-    let data = |share| data_at(slice, index, edge.curve.point(share));
+    let typical = domain.conductivity_by(index);
+    let data = |share| {
+        let p = edge.curve.point(share);
+        data_at(slice, index, p) * domain.girth(p)
+    };
     let panels = Panels::new(&data, stops);
+
     let inside: Vec<_> = rule.points.iter().map(|&p| edge.just_inside(p)).collect();
     let jets: Vec<_> = u(&inside).into_iter().map(|jet| jet.plane).collect();
     let rule_length: f64 = rule.weights.iter().sum();
     let mean_u = rule.integral(jets.iter().map(|u| u.value)) / rule_length;
+    let rule = &domain.swept(rule);
+    let girth = rule.weights.iter().sum::<f64>() / rule_length;
 
+    // These are the flux over the typical conductivity, and what a unit of u takes from that.
     let mut slopes = Vec::with_capacity(jets.len());
+    let mut steepest_transfer = alpha;
     for (u, &p) in jets.iter().zip(&rule.points) {
         slopes.push(if is_essential {
-            dot(u.gradient(), edge.curve.normal(p)) * domain.scale
+            let k = conductivity_for(problem, edge.material, p, u.value);
+            k.between(edge.curve.normal(p), u.gradient()) * domain.scale / typical
+        } else if is_nonlinear {
+            let inflow = problem.inflow_at(index, p, problem.scaled(*u).value);
+            let inflow = inflow.map_or([f64::NAN; 2], |inflow| [inflow.value, inflow.by_v]);
+            steepest_transfer = steepest_transfer.max(inflow[1].abs() / typical);
+            inflow[0] * problem.magnitude / typical
         } else {
             data_at(slice, index, p) - alpha * (u.value - problem.level)
         });
     }
     let by_rule = rule.integral(slopes.iter().copied());
-    let found = if is_essential {
+    let found = if is_essential || is_nonlinear {
         Measured {
             value: by_rule,
             error: 0.0,
@@ -181,7 +229,7 @@ fn along(slice: &Slice<'_>, u: Jets<'_>, index: usize, rule: &Rule, stops: &[f64
         // alone is counted.
         let data_by_rule = rule.integral(rule.points.iter().map(|&p| data_at(slice, index, p)));
         let missed = panels.mean().value - data_by_rule / rule_length;
-        let cancelled = 2.0 * f64::EPSILON * alpha * mean_u.abs();
+        let cancelled = 2.0 * f64::EPSILON * alpha * girth * mean_u.abs();
         Measured {
             value: by_rule * length / rule_length,
             error: length * (missed.abs() + panels.mean().error + cancelled),
@@ -190,10 +238,10 @@ fn along(slice: &Slice<'_>, u: Jets<'_>, index: usize, rule: &Rule, stops: &[f64
     // Far from the origin, the edge's length is rounded too.
     let gross = rule.integral(slopes.iter().map(|slope| slope.abs()));
     let rounding = gross * (4.0 * f64::EPSILON + domain.rounding / length);
-    let conductivity = domain.conductivity * domain.conductivity_by(index);
+    let conductivity = domain.conductivity * typical;
     let flux = EdgeOutflow {
         value: conductivity * found.value,
-        transfer: conductivity * alpha * length,
+        transfer: conductivity * steepest_transfer * length * girth,
         rounding: conductivity * (found.error + rounding),
         is_essential,
     };
@@ -256,9 +304,12 @@ fn by_edge(domain: &Domain, pieces: &[EdgeOutflow]) -> Vec<(VertexId, EdgeOutflo
 
 /// Returns ∫ (f − A²u) with the point sources, from u at a rule's points.
 fn load(problem: &Problem, rule: &Rule, values: &[f64]) -> f64 {
-    let slice = problem.slice();
     let samples = rule.points.iter().zip(values);
-    let densities = samples.map(|(&p, u)| problem.magnitude * slice.source(p) - slice.reaction * u);
+    let densities = samples.map(|(&p, u)| {
+        let v = (u - problem.level) / problem.magnitude;
+        let source = problem.source_at(problem.domain.material_at(p), p, v);
+        problem.magnitude * source.map_or(f64::NAN, |source| source.value) - problem.reaction() * u
+    });
     let wells: f64 = problem
         .wells
         .iter()
@@ -293,40 +344,40 @@ fn raw_fluxes(
     raws
 }
 
-/// Integrates every quantity of u at the height z, with rules of this order on a mesh.
+/// Integrates every quantity of u at the height z.
 pub(crate) fn integrate(
     problem: &Problem,
     z: f64,
-    mesh: &Mesh,
-    order: usize,
+    rules: &QuantityRules,
     u: Jets<'_>,
 ) -> Vec<RawQuantity> {
     let domain = &problem.domain;
     let slice = problem.slice_at(z);
-    let rule = mesh.energy_rule(domain, order, problem.reaction().sqrt().recip());
+    let rule = domain.swept(&rules.area);
     let jets = u(&rule.points);
     let values: Vec<_> = jets.iter().map(|u| u.plane.value).collect();
     // A constant that was taken out of the data does not count, if u is smaller without it.
-    let variation = mean_distance(domain, &rule, &values, problem.level);
-    let size_of_u = variation.min(mean_distance(domain, &rule, &values, 0.0));
+    let variation = mean_distance(domain, &rules.area, &values, problem.level);
+    let size_of_u = variation.min(mean_distance(domain, &rules.area, &values, 0.0));
 
-    let rules = mesh.edge_rules(domain, order);
-    let stops = stops(mesh, domain);
-    let on_edges: Vec<_> = (0..rules.len())
-        .map(|edge| along(&slice, u, edge, &rules[edge], &stops[edge]))
+    let on_edges: Vec<_> = (0..rules.edges.len())
+        .map(|edge| along(&slice, u, edge, &rules.edges[edge], &rules.stops[edge]))
         .collect();
 
     let integral = rule.integral(values.iter().copied()) * domain.scale.powi(2);
-    let area = domain.area() * domain.scale.powi(2);
+    let volume = rule.weights.iter().sum::<f64>() * domain.scale.powi(2);
     let energy = if problem.has_energy() && !on_edges.iter().any(|edge| edge.has_jump) {
         let samples = jets.iter().zip(&rule.points);
-        let densities = samples.map(|(u, &p)| domain.conductivity_at(p) * u.steepness().powi(2));
+        let densities = samples.map(|(u, &p)| {
+            let k = conductivity_for(problem, domain.material_at(p), p, u.plane.value);
+            k.between(u.plane.gradient(), u.plane.gradient()) + k.xx * u.dz * u.dz
+        });
         rule.integral(densities) * domain.conductivity * domain.scale.powi(2)
     } else {
         f64::INFINITY
     };
     let mut raws = vec![
-        RawQuantity::new(Quantity::Integral, integral, area * size_of_u),
+        RawQuantity::new(Quantity::Integral, integral, volume * size_of_u),
         RawQuantity::new(Quantity::Energy, energy, domain.amplification() * energy),
     ];
 

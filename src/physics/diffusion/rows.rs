@@ -16,16 +16,23 @@
 //! | On an interface | the jump of u, or that of the flux k ∂ₙu |
 //! | On a floating hole | u less its value at one point, or the total flux less its data |
 //! | On a prism's cap | αu + β ∂ₙu |
+//!
+//! A general problem takes the same rows from [`super::residuals`], made linear about the last u.
 
 use rayon::prelude::*;
 
+use super::residuals::Linearised;
 use super::{BoundaryOperator, Domain, Edge, Problem};
-use crate::math::{Jet, Jet3, Point, Site};
+use crate::geometry::CornerKind;
+use crate::math::{Jet, Jet3, Point, Site, length};
 use crate::physics::{Collocation, Fault, Locus, LossPart, LossRow};
 
 /// This is ℓ, the length over which a slope counts as much as a value. The usual penalties stand in
 /// this ratio, squared.
 const SLOPE_LENGTH: f64 = 1.0 / 3.0;
+/// Within this distance of a corner or of the axis, a general equation's residual may have no
+/// bound. There it is multiplied by its share of this distance.
+const TAPER: f64 = 0.25;
 /// The flux of a floating hole is integrated by a rule of this order.
 const FLUX_ORDER: usize = 6;
 
@@ -56,8 +63,8 @@ impl Edge {
 impl LossRow {
     /// Returns the factor by which the row's equation or condition has been divided. With it, the
     /// rows add up to the energy.
-    pub(crate) fn energy_factor(&self, domain: &Domain) -> f64 {
-        domain.conductivity_at(self.site.at)
+    pub(crate) fn energy_factor(&self, problem: &Problem) -> f64 {
+        problem.diffusivity(self.site.at)
     }
 
     /// Returns the row of the energy `stiffness · u² − 2 target · u` at this row's site.
@@ -72,10 +79,24 @@ impl LossRow {
     }
 }
 
-/// Returns the stencil of the flux k ∂ₙu through a face.
-fn flux(domain: &Domain, face: usize, at: Point) -> Jet3 {
-    let normal = domain.face(face).0.normal(at);
-    Jet3::slope(normal * domain.conductivity_by(face), 0.0)
+/// Returns the flux k ∂ₙu through a face, made linear about a jet.
+fn flux(
+    problem: &Problem,
+    face: usize,
+    at: Point,
+    about: Option<&Jet>,
+) -> Result<Linearised, Fault> {
+    problem.linearised(at, about, &|v| problem.face_flux(face, at, v))
+}
+
+/// Returns the factor by which a general equation's residual is tapered at a point.
+fn taper(domain: &Domain, at: Point) -> f64 {
+    let to_corners = domain
+        .corners
+        .iter()
+        .filter(|corner| corner.kind != CornerKind::Seam)
+        .map(|corner| length(at - corner.at));
+    to_corners.chain(domain.radius_at(at)).fold(TAPER, f64::min) / TAPER
 }
 
 /// Returns what a stencil reads of the point sources' known fields.
@@ -87,16 +108,27 @@ impl Collocation {
     /// Returns the row of the equation with this reaction coefficient, or that of the boundary
     /// condition. The row is for u less the fields of the point sources.
     pub(crate) fn row(&self, problem: &Problem, reaction: f64) -> Result<LossRow, Fault> {
+        self.row_about(problem, reaction, &[])
+    }
+
+    /// Returns the same row of a nonlinear problem, made linear about the jets of u at the row's
+    /// sites. With no jets, it is made linear about the start.
+    pub(crate) fn row_about(
+        &self,
+        problem: &Problem,
+        reaction: f64,
+        about: &[Jet],
+    ) -> Result<LossRow, Fault> {
         let domain = &problem.domain;
         let mut row = match self.face {
-            Locus::Inside => self.equation_row(problem, reaction)?,
+            Locus::Inside => self.equation_row(problem, reaction, about.first())?,
             Locus::BoundaryFacet(face, at) => {
                 if let Some(twin) = domain.twin(face) {
-                    self.interface_row(domain, face, twin, at)
+                    self.interface_row(problem, [face, twin], at, about)?
                 } else if let Some(hole) = domain.floating_of(face) {
-                    self.floating_row(problem, hole, face)?
+                    self.floating_row(problem, hole, face, about)?
                 } else {
-                    self.edge_row(problem, face, at)?
+                    self.edge_row(problem, face, at, about.first())?
                 }
             }
             Locus::Cap(cap) => self.cap_row(problem, cap),
@@ -132,15 +164,41 @@ impl Collocation {
         }
     }
 
-    fn equation_row(&self, problem: &Problem, reaction: f64) -> Result<LossRow, Fault> {
+    fn equation_row(
+        &self,
+        problem: &Problem,
+        reaction: f64,
+        about: Option<&Jet>,
+    ) -> Result<LossRow, Fault> {
+        if problem.is_general() {
+            let at = self.site.at;
+            let residual = |v| Ok(problem.equation_residual(at, reaction, v)?[0]);
+            let Linearised { stencil, target } = problem.linearised(at, about, &residual)?;
+            let mut row = self.plain_row(Jet3::flat(stencil), target);
+            row.weight *= taper(&problem.domain, at).powi(2);
+            return Ok(row);
+        }
         let conductivity = problem.domain.conductivity_at(self.site.at);
         let source = problem.slice_at(self.site.z).checked_source(self.site.at)?;
         let stencil = Jet3::equation(reaction / conductivity);
         Ok(self.plain_row(stencil, source / conductivity))
     }
 
-    fn edge_row(&self, problem: &Problem, edge: usize, at: Point) -> Result<LossRow, Fault> {
+    fn edge_row(
+        &self,
+        problem: &Problem,
+        edge: usize,
+        at: Point,
+        about: Option<&Jet>,
+    ) -> Result<LossRow, Fault> {
         let operator = problem.domain.edges[edge].operator;
+        if problem.is_general() && !operator.is_essential() {
+            let residual = |v| problem.edge_residual(edge, at, v);
+            let Linearised { stencil, target } = problem.linearised(at, about, &residual)?;
+            let mut row = self.plain_row(Jet3::flat(stencil), target);
+            row.weight /= (1.0 + operator.transfer() * SLOPE_LENGTH).powi(2);
+            return Ok(row);
+        }
         let normal = problem.domain.edges[edge].curve.normal(at);
         let stencil = Jet3::flat(operator.stencil(normal));
         let target = problem.slice_at(self.site.z).checked_data(edge, at)?;
@@ -151,22 +209,43 @@ impl Collocation {
     }
 
     /// Returns the jump of u, or of the flux, between a face and its twin in the other material.
-    fn interface_row(&self, domain: &Domain, face: usize, twin: usize, at: Point) -> LossRow {
-        let [own, other] = if self.part == LossPart::Essential {
-            [1.0, -1.0].map(|sign| Jet3::VALUE * sign)
-        } else {
-            // The two normals are opposite, so the sum of the fluxes is their jump.
-            let mean = (domain.conductivity_by(face) * domain.conductivity_by(twin)).sqrt();
-            [face, twin].map(|side| flux(domain, side, at) * mean.recip())
-        };
-        let mut row = self.plain_row(own, 0.0);
-        row.more = vec![(self.site_beside(domain, twin, at), other)];
-        row
+    fn interface_row(
+        &self,
+        problem: &Problem,
+        [face, twin]: [usize; 2],
+        at: Point,
+        about: &[Jet],
+    ) -> Result<LossRow, Fault> {
+        let domain = &problem.domain;
+        let beyond = self.site_beside(domain, twin, at);
+        if self.part == LossPart::Essential {
+            let mut row = self.plain_row(Jet3::VALUE, 0.0);
+            row.more = vec![(beyond, Jet3::VALUE * -1.0)];
+            return Ok(row);
+        }
+        // The two normals are opposite, so the sum of the fluxes is their jump.
+        let own = flux(problem, face, at, about.first())?;
+        let other = flux(problem, twin, at, about.get(1))?;
+        let unit = (domain.conductivity_by(face) * domain.conductivity_by(twin))
+            .sqrt()
+            .recip();
+        let mut row = self.plain_row(
+            Jet3::flat(own.stencil * unit),
+            (own.target + other.target) * unit,
+        );
+        row.more = vec![(beyond, Jet3::flat(other.stencil * unit))];
+        Ok(row)
     }
 
     /// Returns a row of a floating hole. An essential one holds u to its value in the middle of the
     /// hole's first edge, and the natural one sets the total flux.
-    fn floating_row(&self, problem: &Problem, hole: usize, edge: usize) -> Result<LossRow, Fault> {
+    fn floating_row(
+        &self,
+        problem: &Problem,
+        hole: usize,
+        edge: usize,
+        about: &[Jet],
+    ) -> Result<LossRow, Fault> {
         let domain = &problem.domain;
         let edges = domain.loops[domain.floating[hole]].clone();
         if self.part == LossPart::Essential {
@@ -177,13 +256,19 @@ impl Collocation {
             return Ok(row);
         }
         let rules = problem.mesh(0.3)?.edge_rules(domain, FLUX_ORDER);
-        let unit = domain.conductivity_by(edge).recip();
+        let unit = (domain.conductivity_by(edge) * domain.girth(self.site.at)).recip();
         let wanted = problem.floating_fluxes().nth(hole).unwrap_or_default();
         let mut row = self.plain_row(Jet3::VALUE * 0.0, wanted * unit);
         for face in edges {
             for (&at, weight) in rules[face].points.iter().zip(&rules[face].weights) {
-                let stencil = flux(domain, face, at) * (weight * unit);
-                row.more.push((self.site_beside(domain, face, at), stencil));
+                let share = weight * unit * domain.girth(at);
+                let Linearised { stencil, target } =
+                    flux(problem, face, at, about.get(row.more.len() + 1))?;
+                row.more.push((
+                    self.site_beside(domain, face, at),
+                    Jet3::flat(stencil * share),
+                ));
+                row.target += target * share;
             }
         }
         Ok(row)
@@ -211,6 +296,21 @@ pub(crate) fn rows(
         .par_iter()
         .with_min_len(256)
         .map(|collocation| collocation.row(problem, reaction))
+        .collect();
+    rows.into_iter().collect()
+}
+
+/// Does the same for a nonlinear problem. `about` has the jets of u at the sites of each row.
+pub(crate) fn rows_about(
+    problem: &Problem,
+    collocations: &[Collocation],
+    about: &[Vec<Jet>],
+) -> Result<Vec<LossRow>, Fault> {
+    let rows: Vec<_> = collocations
+        .par_iter()
+        .zip(about)
+        .with_min_len(256)
+        .map(|(collocation, about)| collocation.row_about(problem, problem.reaction(), about))
         .collect();
     rows.into_iter().collect()
 }

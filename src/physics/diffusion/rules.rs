@@ -13,17 +13,38 @@ const NEAREST: f64 = 1e-10;
 /// Within this share of a triangle, the field of a point source counts as constant.
 const WELL_CORE: f64 = 1e-7;
 
-/// Makes a rule on [0, 1] for r|∇u|², along a ray of length `reach` from a corner.
-fn radial_rule(corner: &Corner, reach: f64, order: usize) -> Vec<(f64, f64)> {
-    match corner.exponents(1.0)[..] {
-        // With screening, the field fades within a small part of one panel.
-        [] if corner.kind == CornerKind::Well => towards_zero(2.0, WELL_CORE, 4 * order),
-        [] => crowded(2, order + 4).collect(),
-        [lowest, ref others @ ..] => {
-            let second = others.first().unwrap_or(&1.0);
-            let nearest = NEAREST.powf((lowest + second).recip());
-            towards_zero(2.0 * lowest, nearest.max(100.0 * NEAREST / reach), order)
+impl Corner {
+    /// Makes a rule on [0, 1] for r|∇u|², along a ray of length `reach` from the corner.
+    pub(crate) fn radial_rule(&self, reach: f64, order: usize) -> Vec<(f64, f64)> {
+        match self.exponents(1.0)[..] {
+            // With screening, the field fades within a small part of one panel.
+            [] if self.kind == CornerKind::Well => towards_zero(2.0, WELL_CORE, 4 * order),
+            [] => crowded(2, order + 4).collect(),
+            [lowest, ref others @ ..] => {
+                let second = others.first().unwrap_or(&1.0);
+                let nearest = NEAREST.powf((lowest + second).recip());
+                towards_zero(2.0 * lowest, nearest.max(100.0 * NEAREST / reach), order)
+            }
         }
+    }
+
+    /// Makes a rule on [0, 1] for the flux through a face of length `reach` from the corner.
+    pub(crate) fn flux_rule(
+        &self,
+        domain: &Domain,
+        face: Option<usize>,
+        reach: f64,
+        order: usize,
+    ) -> Vec<(f64, f64)> {
+        // On a natural edge, the flux is as bounded as u and the data are.
+        let edge = face.and_then(|face| domain.edges.get(face));
+        let is_bounded = edge.is_some_and(|edge| !edge.is_essential());
+        let power = if is_bounded {
+            1.0
+        } else {
+            self.leading_exponent().min(1.0)
+        };
+        towards_zero(power, NEAREST / reach, order)
     }
 }
 
@@ -56,7 +77,7 @@ impl Mesh {
         let [apex, a, b] = nodes.map(|node| self.nodes[node].at);
         let jacobian = cross(a - apex, b - apex).abs();
         let first = rule.points.len();
-        for (s, ds) in radial_rule(corner, length(a - apex), order) {
+        for (s, ds) in corner.radial_rule(length(a - apex), order) {
             for &(t, dt) in gauss(order + 2) {
                 rule.points.push(apex + (a - apex + (b - a) * t) * s);
                 rule.weights.push(jacobian * s * ds * dt);
@@ -77,18 +98,12 @@ impl Mesh {
         let nodes = self.triangles[triangle];
         let side = self.shape(triangle).side(k);
         let half = 0.5 * side.length();
-        // On a natural edge, the flux is as bounded as u and the data are.
-        let edge = self.boundary_facets[triangle][k].and_then(|face| domain.edges.get(face));
-        let is_bounded = edge.is_some_and(|edge| !edge.is_essential());
+        let face = self.boundary_facets[triangle][k];
         let mut rule = Vec::new();
         for (end, away) in [(nodes[k], side), (nodes[(k + 1) % 3], side.reversed())] {
             let graded = match self.nodes[end].corner {
                 None => gauss(order).into(),
-                Some(_) if is_bounded => towards_zero(1.0, NEAREST / half, order),
-                Some(corner) => {
-                    let power = domain.corners[corner].leading_exponent().min(1.0);
-                    towards_zero(power, NEAREST / half, order)
-                }
+                Some(corner) => domain.corners[corner].flux_rule(domain, face, half, order),
             };
             rule.extend(
                 graded

@@ -7,7 +7,7 @@
 //! The magnitude is the largest change in u that any one of the data could make.
 
 use super::{Extent, Problem, slice};
-use crate::math::{Site, gauss};
+use crate::math::{Point, Site, gauss};
 use crate::physics::{Fault, Place};
 
 /// The data of each edge are sampled at so many points.
@@ -48,19 +48,27 @@ impl Problem {
         let loads = self
             .wells
             .iter()
-            .map(|well| well.logarithm())
-            .chain(self.floating_fluxes());
+            .map(|well| well.logarithm() / self.domain.girth(well.at))
+            .chain(
+                self.floating_fluxes()
+                    .map(|flux| flux / self.domain.girth(Point::ZERO)),
+            );
         let mut largest = loads.fold(0.0, |most, load| load.abs().max(most));
         for &(z, _) in &heights {
             let slice = self.slice_at(z);
             for &at in &points {
                 largest = largest.max(slice.checked_source(at)?.abs() / (1.0 + self.reaction()));
                 self.check_known_solution(Site { at, z })?;
+                let start = slice::finite(&self.domain, self.start_at(at), &Place::Guess, at)?;
+                largest = largest.max(start.abs());
             }
         }
         for &(z, _) in &heights {
             let slice = self.slice_at(z);
             for (i, edge) in self.domain.edges.iter().enumerate() {
+                if self.domain.is_axis(i) {
+                    continue;
+                }
                 for &(t, _) in gauss(EDGE_SAMPLES) {
                     let data = slice.checked_data(i, edge.curve.point(t))?;
                     largest = largest.max(data.abs() * edge.operator.response(1.0));

@@ -9,8 +9,18 @@ pub(crate) struct SingularFunction {
     pub(crate) exponent: f64,
     /// The exponent as numerator and denominator, where it is a simple fraction.
     pub(crate) fraction: Option<(u32, u32)>,
-    /// Whether φ is the sine or the cosine. Where materials meet it is neither.
-    pub(crate) sine: Option<bool>,
+    pub(crate) profile: ProfileKind,
+}
+
+/// This says what kind of function φ is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ProfileKind {
+    Sine,
+    Cosine,
+    /// φ is `P_λ(cos θ)`, with θ measured from the axis.
+    Legendre,
+    /// φ has no short formula, as where materials meet.
+    Pieced,
 }
 
 /// Writes an exponent as a fraction with this denominator. One just below 1 does not pass for 1.
@@ -22,11 +32,11 @@ fn as_fraction(exponent: f64, denominator: u32) -> Option<(u32, u32)> {
 }
 
 impl SingularFunction {
-    pub(crate) fn new(exponent: f64, sine: Option<bool>) -> Self {
+    pub(crate) fn new(exponent: f64, profile: ProfileKind) -> Self {
         Self {
             exponent,
             fraction: (1..=24).find_map(|denominator| as_fraction(exponent, denominator)),
-            sine,
+            profile,
         }
     }
 
@@ -37,18 +47,19 @@ impl SingularFunction {
 
     /// Writes the function as text, such as `r^(2/3) sin(2θ/3)`.
     pub(crate) fn formula(&self) -> String {
-        let Some(phi) = self.sine.map(|sine| if sine { "sin" } else { "cos" }) else {
-            return format!("r^{} φ(θ)", rounded(self.exponent, self.digits()));
+        let decimal = rounded(self.exponent, self.digits());
+        let phi = match self.profile {
+            ProfileKind::Sine => "sin",
+            ProfileKind::Cosine => "cos",
+            ProfileKind::Legendre => return format!("r^{decimal} P_{decimal}(cos θ)"),
+            ProfileKind::Pieced => return format!("r^{decimal} φ(θ)"),
         };
         match self.fraction {
             Some((1, 1)) => format!("r {phi}(θ)"),
             Some((whole, 1)) => format!("r^{whole} {phi}({whole}θ)"),
             Some((1, below)) => format!("r^(1/{below}) {phi}(θ/{below})"),
             Some((above, below)) => format!("r^({above}/{below}) {phi}({above}θ/{below})"),
-            None => {
-                let exponent = rounded(self.exponent, self.digits());
-                format!("r^{exponent} {phi}({exponent}θ)")
-            }
+            None => format!("r^{decimal} {phi}({decimal}θ)"),
         }
     }
 }

@@ -54,13 +54,19 @@ impl<'a> Slice<'a> {
 
     /// Tells whether the solution is fixed only up to a constant.
     pub(crate) fn floats(&self) -> bool {
-        self.reaction == 0.0 && !self.domain().is_held()
+        self.reaction == 0.0
+            && !self.domain().is_held()
+            && !self.problem.formulas.has_nonlinear_data()
     }
 
-    /// Sums a formula over the heights, and divides it by the problem's magnitude.
+    /// Sums a formula over the heights, and divides it by the problem's magnitude. A formula of u
+    /// is taken at the start.
     fn evaluate(&self, formula: &Formula, p: Point) -> f64 {
         let p = self.domain().user_from_unit(p);
-        let total = if let [(z, weight)] = self.heights[..] {
+        let formulas = &self.problem.formulas;
+        let total = if formulas.is_nonlinear {
+            formula.value([p.re, p.im, formulas.start_at(p)])
+        } else if let [(z, weight)] = self.heights[..] {
             weight * formula.value([p.re, p.im, z])
         } else {
             let (heights, weights): (Vec<f64>, Vec<f64>) = self.heights.iter().copied().unzip();
@@ -109,7 +115,7 @@ impl<'a> Slice<'a> {
         let passes = self.heights.len().div_ceil(12);
         let sources = self.problem.formulas.source_formulas();
         let costs =
-            sources.map(|source| source.cost() * if source.depends_on_z() { passes } else { 1 });
+            sources.map(|source| source.cost() * if source.reads_third() { passes } else { 1 });
         costs.max().unwrap_or(0)
     }
 
@@ -225,10 +231,26 @@ impl<'a> Slice<'a> {
     pub(super) fn exact_flux(&self, edge: usize, p: Point) -> f64 {
         let own = &self.domain().edges[edge];
         if self.problem.edge_data(edge).is_exact && !own.operator.is_essential() {
-            self.slope(edge, p, own.curve.normal(p))
+            self.slope(edge, p, self.conormal(edge, p))
         } else {
             0.0
         }
+    }
+
+    /// Returns k n for the exact solution, over the typical k of the edge's material.
+    fn conormal(&self, edge: usize, p: Point) -> Point {
+        let problem = self.problem;
+        let own = &self.domain().edges[edge];
+        let normal = own.curve.normal(p);
+        if !problem.is_general() {
+            return normal;
+        }
+        let exact = self.on_edge(edge, p, |p| {
+            self.evaluate(&problem.edge_data(edge).value, p)
+        });
+        let k =
+            problem.conductivity_or_nan(own.material, p, exact - problem.level / problem.magnitude);
+        k.apply(normal) / self.domain().conductivity_by(edge)
     }
 
     /// Returns the limits of the Dirichlet data at a corner, along its first and its last edge.

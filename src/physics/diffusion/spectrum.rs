@@ -7,6 +7,10 @@
 //! In each sector φ is a sinusoid. Its phase, Prüfer's angle, ends higher for a higher λ, so
 //! counting its half turns skips no root. Round an inner point, the periodic roots lie one between
 //! each two that vanish at both ends.
+//!
+//! Where k is a matrix, each sector is first stretched until k is a number there. A whole turn round
+//! an inner point may then multiply the radius by a *spiral* factor c. With M for what the turn
+//! does to φ, the roots are those of trace M = c^λ + c^−λ. They come in pairs, which may be complex.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -34,7 +38,7 @@ pub(super) struct Profile {
 }
 
 /// Finds the point in a range at which something becomes true.
-fn bisect([mut low, mut high]: [f64; 2], is_past: impl Fn(f64) -> bool) -> f64 {
+pub(super) fn bisect([mut low, mut high]: [f64; 2], is_past: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..60 {
         let middle = low.midpoint(high);
         if is_past(middle) {
@@ -127,6 +131,37 @@ pub(super) fn exponents(layers: &[Layer], essential: Option<[bool; 2]>, below: f
     roots
 }
 
+/// Finds the first pair of exponents of an inner point with a spiral factor. If the pair is
+/// complex, the error has about its real part.
+pub(super) fn spiral_exponents(layers: &[Layer], spiral: f64) -> Result<[f64; 2], f64> {
+    let excess = |exponent: f64| {
+        let [a, b] = monodromy(layers, exponent);
+        a.re + b.im - spiral.powf(exponent) - spiral.powf(-exponent)
+    };
+    // The trace is above 2 only between two periodic roots, and has one peak there.
+    let [low, high] = [1, 2].map(|n| nth_exponent(layers, None, n));
+    let step = 1e-6 * (high - low);
+    let peak = bisect([low, high], |exponent| {
+        excess(exponent + step) < excess(exponent - step)
+    });
+    if excess(peak) <= 0.0 {
+        return Err(peak);
+    }
+    Ok([
+        bisect([low, peak], |exponent| excess(exponent) > 0.0),
+        bisect([peak, high], |exponent| excess(exponent) < 0.0),
+    ])
+}
+
+/// Makes the profile that a whole turn multiplies by `gain`.
+pub(super) fn spiral_profile(layers: &[Layer], exponent: f64, gain: f64) -> Profile {
+    scaled_profile(
+        layers,
+        exponent,
+        eigenvector(monodromy(layers, exponent), gain),
+    )
+}
+
 /// Returns ∫ k φ ψ dθ of two functions with one exponent, from their amplitudes.
 pub(super) fn product(layers: &[Layer], exponent: f64, [phi, psi]: [&[Point]; 2]) -> f64 {
     let of_sectors = layers.iter().zip(phi).zip(psi).map(|((layer, a), b)| {
@@ -150,21 +185,26 @@ pub(super) fn profiles(
             Some([false, _]) => Point::ONE,
             None => periodic_amplitude(layers, exponents, n),
         };
-        let amplitudes = &carried(layers, exponent, first)[..layers.len()];
-        let largest = amplitudes
-            .iter()
-            .zip(layers)
-            .map(|(&amplitude, layer)| largest_size(amplitude, exponent * layer.angle))
-            .fold(0.0, f64::max);
-        profiles.push(Profile {
-            exponent,
-            amplitudes: amplitudes
-                .iter()
-                .map(|amplitude| amplitude / largest)
-                .collect(),
-        });
+        profiles.push(scaled_profile(layers, exponent, first));
     }
     profiles
+}
+
+/// Makes the profile that starts with a multiple of an amplitude, and has a largest size of 1.
+fn scaled_profile(layers: &[Layer], exponent: f64, first: Point) -> Profile {
+    let amplitudes = &carried(layers, exponent, first)[..layers.len()];
+    let largest = amplitudes
+        .iter()
+        .zip(layers)
+        .map(|(&amplitude, layer)| largest_size(amplitude, exponent * layer.angle))
+        .fold(0.0, f64::max);
+    Profile {
+        exponent,
+        amplitudes: amplitudes
+            .iter()
+            .map(|amplitude| amplitude / largest)
+            .collect(),
+    }
 }
 
 /// Finds a first amplitude that a whole turn gives back, for exponent `n` of an inner point. At a
@@ -183,10 +223,14 @@ fn periodic_amplitude(layers: &[Layer], exponents: &[f64], n: usize) -> Point {
         let overlap = product(layers, exponent, [&from_one, &from_i]);
         return Point::new(overlap / product(layers, exponent, [&from_one; 2]), -1.0);
     }
-    // Either row of the monodromy less the identity gives its null vector. The larger is taken.
-    let [a, b] = monodromy(layers, exponent);
-    let upper = Point::new(b.re, 1.0 - a.re);
-    let lower = Point::new(1.0 - b.im, a.im);
+    eigenvector(monodromy(layers, exponent), 1.0)
+}
+
+/// Returns the amplitude that a monodromy multiplies by `gain`.
+fn eigenvector([a, b]: [Point; 2], gain: f64) -> Point {
+    // Either row of the monodromy less the gain gives its null vector. The larger is taken.
+    let upper = Point::new(b.re, gain - a.re);
+    let lower = Point::new(gain - b.im, a.im);
     if upper.norm() > lower.norm() {
         upper
     } else {

@@ -10,7 +10,8 @@ use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
-use crate::math::{Jet, Point, bessel_k, length};
+use super::Problem;
+use crate::math::{Jet, LogPolar, Point, bessel_k, length};
 
 /// A point source in unit coordinates, and for data of unit size.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -47,5 +48,19 @@ impl Well {
         let gradient = (p - self.at) * (slope / r);
         let laplacian = self.decay * self.decay * value;
         Jet::new(value, gradient, laplacian) * self.logarithm()
+    }
+}
+
+impl Problem {
+    /// Returns the field of a well of a general problem, for the equation frozen at the well.
+    pub(super) fn frozen_field(&self, well: &Well, p: Point) -> Jet {
+        let k = self.starting_conductivity(well.at);
+        let offset = if p == well.at {
+            Point::from(1e-100)
+        } else {
+            p - well.at
+        };
+        let polar = LogPolar::plain(offset, 0.0, k.shape().root().inverse(), self.metric(p));
+        polar.log_radius * (-well.strength / (TAU * k.mean() * self.domain.girth(well.at)))
     }
 }

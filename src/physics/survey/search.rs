@@ -83,7 +83,7 @@ impl<'a> Search<'a> {
 
     /// Starts from flat cells. They get the prism's height if the formula depends on z.
     pub(super) fn run(&mut self, cells: &[Cell]) {
-        let has_height = self.formula.depends_on_z();
+        let has_height = self.formula.reads_third();
         let z = if has_height { self.z } else { [self.z[0]; 2] };
         for &cell in cells {
             self.visit(

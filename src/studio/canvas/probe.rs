@@ -74,7 +74,7 @@ impl Canvas {
 fn the_usual_line_is_inside_every_preset() {
     for preset in crate::io::presets() {
         let draft = preset.case().draft;
-        let domain = crate::physics::diffusion::Domain::new(&draft.outlines).unwrap();
+        let domain = draft.domain().unwrap();
         let [from, to] = usual_probe(&draft.outlines);
         for step in 0..=20 {
             let point = from + (to - from) * (f64::from(step) / 20.0);

@@ -11,7 +11,7 @@ use crate::geometry::{Role, VertexId};
 use crate::io::Case;
 use crate::math::{Curve, Point};
 use crate::model::{Draft, Meaning};
-use crate::physics::diffusion::{Condition, Domain, Outline, Vertex};
+use crate::physics::diffusion::{Condition, Outline, Vertex};
 use crate::studio::document::Document;
 use crate::studio::outline;
 use crate::studio::outline::Outlines;
@@ -304,7 +304,11 @@ impl Canvas {
 
     /// Marks the singular corners that the sketch would make, or the fault that it would cause.
     fn preview(&self, scene: Scene, labels: &mut Labels, outlines: &Outlines, points: &[Point]) {
-        match Domain::new(&self.with_sketch(outlines, points)) {
+        let draft = Draft {
+            outlines: self.with_sketch(outlines, points),
+            ..Draft::default()
+        };
+        match draft.domain() {
             Ok(domain) => {
                 let pixel = scene.camera.pixel();
                 for corner in domain.corners.iter().filter(|corner| corner.is_singular()) {

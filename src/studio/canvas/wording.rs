@@ -91,7 +91,7 @@ pub(super) fn condition_subject(outlines: &Outlines, edge: &Vertex) -> String {
 pub(super) fn properties(material: &Outline) -> String {
     let mut parts = Vec::new();
     for property in Property::VARIANTS {
-        let value = short(property.of(material), 4);
+        let value = property.of(material).label();
         parts.push(format!("{} {value}", property.entry().label));
     }
     parts.join(", ")

@@ -4,7 +4,7 @@ use crate::io::lesson::{LessonReading, Observable, ProblemValues, filled_in};
 use crate::jobs::sweep::Swept;
 use crate::math::Measured;
 use crate::notation;
-use crate::numerics::elements::Convergence;
+use crate::numerics::ladders::Convergence;
 use crate::numerics::measure::{NamedResult, Norm};
 use crate::numerics::solution::Solution;
 use crate::numerics::train::Record;

@@ -16,7 +16,7 @@ use crate::jobs::inspection::TERMS;
 use crate::math::Point;
 use crate::model::Draft;
 use crate::notation::{Choice, nearest, quoted};
-use crate::numerics::elements::Elements;
+use crate::numerics::ladders::Elements;
 use crate::numerics::measure::DEEPEST;
 use crate::physics::diffusion::Field;
 use crate::studio::document::comparable;

@@ -245,7 +245,7 @@ mod tests {
         let mut outlines = Draft::polygon(outer, "", "1").outlines;
         let vertices = region.iter().map(|&[x, y]| Vertex::new(Point::new(x, y)));
         outlines.push(Outline::new(Role::Region, vertices.collect()));
-        outlines[1].conductivity = 5.0;
+        outlines[1].conductivity = 5.0.into();
         outlines
     }
 
@@ -260,7 +260,7 @@ mod tests {
     fn shift(outlines: &mut Outlines, part: usize, index: usize, [x, y]: [f64; 2]) -> VertexId {
         let id = VertexId::new(outlines, part, index);
         let moved = move_vertex(outlines, id, Point::new(x, y));
-        Domain::new(outlines).unwrap();
+        Domain::of(outlines).unwrap();
         moved
     }
 
@@ -304,7 +304,7 @@ mod tests {
         let mut outlines = two_layers();
         let bottom = VertexId::new(&outlines, 0, 0);
         bend(&mut outlines, bottom, Bend::Through(Point::new(2.0, 1.0)));
-        Domain::new(&outlines).unwrap();
+        Domain::of(&outlines).unwrap();
         let shared = curve(&outlines, VertexId::new(&outlines, 1, 0));
         assert!((shared.start - Point::new(2.0, 1.0)).norm() < 1e-12);
         assert!(curve(&outlines, bottom).distance(shared.middle()) < 1e-12);
@@ -316,7 +316,7 @@ mod tests {
         let fillet = Fillet::of_edge(&outlines[0], 2).unwrap();
         round(&mut outlines, 0, &fillet, 0.0);
         assert_eq!(outlines[1].len(), 4);
-        Domain::new(&outlines).unwrap();
+        Domain::of(&outlines).unwrap();
     }
 
     #[test]

@@ -367,7 +367,7 @@ mod tests {
     }
 
     fn tips(outlines: &Outlines) -> usize {
-        let corners = Domain::new(outlines).unwrap().corners;
+        let corners = Domain::of(outlines).unwrap().corners;
         corners
             .iter()
             .filter(|corner| (corner.angle - std::f64::consts::TAU).abs() < 1e-9)

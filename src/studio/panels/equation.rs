@@ -10,7 +10,7 @@ use crate::physics::{Kind, Place};
 use crate::studio::number::NumberField;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
-use crate::studio::{number, text, theme, widgets};
+use crate::studio::{text, theme, widgets};
 
 pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     // It wraps, but Enter adds no line.
@@ -103,7 +103,8 @@ fn kind(ui: &mut Ui, kind: &mut Kind) {
 fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     for &coefficient in Coefficient::VARIANTS {
         let fault = study.fault_at(&coefficient.place());
-        if !draft.kind.reads(coefficient) && fault.is_none() {
+        let is_idle = coefficient == Coefficient::Guess && draft.guess.is_empty();
+        if (!draft.kind.reads(coefficient) || is_idle) && fault.is_none() {
             continue;
         }
         let entry = coefficient.entry();
@@ -164,7 +165,7 @@ fn material(ui: &mut Ui, kind: Kind, outline: &mut Outline, owner: Owner, unname
         ui.label(text::body(ui, entry.label))
             .on_hover_text(entry.meaning);
         let name = format!("{}{of_owner}", entry.title);
-        number::positive(ui, property.of_mut(outline), &name).on_hover_text(format!(
+        super::property::field(ui, property.of_mut(outline), &name).on_hover_text(format!(
             "{}. Drag the number, or click it and type.",
             entry.meaning
         ));

@@ -18,7 +18,7 @@ use crate::studio::number::NumberField;
 use crate::studio::state::{Command, Hidden, Selection, Tool};
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
-use crate::studio::{number, outline, text, widgets};
+use crate::studio::{outline, text, widgets};
 
 /// The name of a selection and its rarer buttons need this much of a row. With less they go into a
 /// menu.
@@ -275,7 +275,8 @@ impl Inspector<'_> {
                 let entry = property.entry();
                 ui.label(text::body(ui, &format!(" {}", entry.label)));
                 let value = property.of_mut(&mut self.draft.outlines[id.outline]);
-                let field = number::positive(ui, value, &format!("{} of the region", entry.title));
+                let field =
+                    super::property::field(ui, value, &format!("{} of the region", entry.title));
                 self.canvas.data_field.get_or_insert(field.id);
                 field.on_hover_text(notes::CONDUCTIVITY);
             }

@@ -17,6 +17,7 @@ mod network;
 mod one_plot;
 pub(super) mod plot;
 mod probe;
+mod property;
 mod rates;
 pub(super) mod results;
 mod runs;

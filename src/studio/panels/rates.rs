@@ -8,8 +8,8 @@ use super::explained;
 use crate::io::chart::{Chart, Mark, Pen, Style, Trace};
 use crate::jobs::rates;
 use crate::jobs::rates::Network;
-use crate::numerics::elements;
-use crate::numerics::elements::{Elements, mesh_size};
+use crate::numerics::ladders;
+use crate::numerics::ladders::{Elements, mesh_size};
 use crate::numerics::measure::Norm;
 use crate::studio::study::{Study, Training};
 use crate::studio::{number, text, widgets};
@@ -27,6 +27,7 @@ fn meaning(elements: Elements) -> &'static str {
     match elements {
         Elements::Uniform => "Each mesh halves every side of the last",
         Elements::Graded => "As many triangles, drawn in towards each singular corner",
+        Elements::Hp => "The degree rises too, and each corner gets another ring of elements",
         Elements::Enriched => {
             "Uniform meshes, and the singular functions: the method that SEPINN descends from"
         }
@@ -127,7 +128,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     );
     if let Some(fault) = study
         .solved()
-        .and_then(|solved| elements::check(&solved.answer.solution.problem).err())
+        .and_then(|solved| ladders::check(&solved.answer.solution.problem).err())
     {
         widgets::remark(ui, &text::sentence(&fault.message));
         return;

@@ -6,7 +6,7 @@ use strum::{IntoStaticStr, VariantArray};
 
 use crate::io;
 use crate::model::Draft;
-use crate::numerics::elements::Elements;
+use crate::numerics::ladders::Elements;
 use crate::numerics::measure::Norm;
 use crate::numerics::solution::View;
 use crate::physics::diffusion::Field;

@@ -9,8 +9,8 @@ use crate::geometry::{FilletShape, VertexId};
 use crate::jobs::inspection::{Finding, Question, Topic};
 use crate::jobs::worker::Order;
 use crate::model::{Draft, ResultFormula};
-use crate::numerics::elements;
-use crate::numerics::elements::Convergence;
+use crate::numerics::ladders;
+use crate::numerics::ladders::Convergence;
 use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier, NamedResult};
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::{Record, TimelineFrame};
@@ -147,7 +147,7 @@ impl Study {
         if self.is_settled()
             && self
                 .solved()
-                .is_some_and(|solved| elements::check(&solved.answer.solution.problem).is_ok())
+                .is_some_and(|solved| ladders::check(&solved.answer.solution.problem).is_ok())
         {
             self.ask(Slot::Rates, Topic::Rates, View::default(), Vec::new());
         }

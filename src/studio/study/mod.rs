@@ -164,7 +164,7 @@ impl Study {
         self.revised = Stopwatch::start();
         self.quick = quick;
         self.faults = Formulas::check(&self.case.draft);
-        match Domain::new(&self.case.draft.outlines) {
+        match self.case.draft.domain() {
             Ok(domain) => self.domain = Some(domain),
             Err(fault) => {
                 self.faults.insert(0, fault);

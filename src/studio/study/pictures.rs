@@ -6,7 +6,7 @@ use super::Study;
 use crate::geometry::VertexId;
 use crate::io::picture::{Detail, Picture, Region, Subject};
 use crate::jobs::worker::Order;
-use crate::numerics::elements::Elements;
+use crate::numerics::ladders::Elements;
 use crate::numerics::solution::Solution;
 use crate::physics::Kind;
 use crate::physics::diffusion::Field;

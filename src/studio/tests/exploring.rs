@@ -41,7 +41,7 @@ fn each_starting_shape_has_the_corners_that_it_should() {
         window.wait_for_picture();
         assert!(window.shows(words), "{shape}");
     }
-    let disc = Domain::new(&state::StarterShape::Sector(360).draft().outlines).unwrap();
+    let disc = Domain::of(&state::StarterShape::Sector(360).draft().outlines).unwrap();
     assert_eq!(disc.corners[0].angle, std::f64::consts::TAU);
 }
 

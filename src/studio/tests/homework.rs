@@ -109,7 +109,7 @@ fn three_kinds_of_question_are_answered_handed_in_and_marked_alike() {
     assert!(window.shows("“The same” is wrong.") && !window.shows("Half as much"));
 
     window.press("Next");
-    window.0.state_mut().document.case.draft.outlines[0].conductivity = 0.02;
+    window.0.state_mut().document.case.draft.outlines[0].conductivity = (0.02).into();
     window.give("2");
     assert!(window.shows("Your answer 2 is right"));
     window.press("Next");

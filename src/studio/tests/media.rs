@@ -194,7 +194,7 @@ fn typing_just_after_making_a_thing_sets_its_number() {
     type_in(&mut window, "-3");
     let outlines = &window.draft().outlines;
     assert_eq!(
-        (outlines[1].conductivity, &outlines[2].load[..]),
-        (3.5, "-3")
+        (outlines[1].conductivity.clone(), &outlines[2].load[..]),
+        (3.5.into(), "-3")
     );
 }

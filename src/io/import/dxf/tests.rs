@@ -4,7 +4,6 @@ use std::f64::consts::PI;
 
 use crate::io::import::tests::{PLATE, areas, assert_areas, import, lines, side, within};
 use crate::io::import::{Alternative, DrawingSource, Import, Options};
-use crate::physics::diffusion::Domain;
 
 /// A square of side 8 on the layer Part, with these tables, blocks and other entities. A space
 /// stands for a new line.
@@ -44,7 +43,7 @@ fn a_cad_drawing_has_the_areas_of_its_shapes() {
         found.remove(k.unwrap_or_else(|| panic!("{wanted} is not among {found:?}")));
     }
     assert!(found.is_empty());
-    Domain::new(&draft.outlines).unwrap();
+    draft.domain().unwrap();
 }
 
 /// The areas are those of SciPy's `CubicSpline` on the chords' lengths. For the open ones, ezdxf

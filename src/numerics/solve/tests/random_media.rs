@@ -63,7 +63,7 @@ fn random_sectors(
         .concat();
         let conductivity = 10_f64.powf(rng.random_range(-1.3..1.3));
         outlines.push(Outline {
-            conductivity,
+            conductivity: conductivity.into(),
             load: format!("-4*{conductivity:?}/d^2"),
             ..Outline::new(Role::Region, vertices)
         });
@@ -100,7 +100,7 @@ fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
             })
             .collect();
         let mut outlines = random_sectors(rng, c, &rays, angle, is_inner);
-        let domain = Domain::new(&outlines).unwrap();
+        let domain = Domain::of(&outlines).unwrap();
         let (index, corner) = domain
             .corners
             .iter()

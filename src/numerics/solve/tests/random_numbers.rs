@@ -45,7 +45,7 @@ fn random_draft(rng: &mut ChaCha8Rng) -> Draft {
     ]
     .map(Vertex::new);
     let region = Outline {
-        conductivity: 10_f64.powf(rng.random_range(-4.0..4.0)),
+        conductivity: (10_f64.powf(rng.random_range(-4.0..4.0))).into(),
         ..Outline::new(Role::Region, wedge.into())
     };
     for outline in [region, Outline::new(Role::Well, vec![Vertex::new(well)])] {

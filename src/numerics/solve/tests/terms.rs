@@ -121,7 +121,7 @@ fn outline_of(role: Role, points: &[[f64; 2]]) -> Outline {
 
 fn region(points: &[[f64; 2]], conductivity: f64) -> Outline {
     Outline {
-        conductivity,
+        conductivity: conductivity.into(),
         ..outline_of(Role::Region, points)
     }
 }

@@ -41,6 +41,8 @@ pub(in crate::numerics::train) struct Inverse {
     newton: Newton,
     /// This gives a model's values at the sites of Newton's rows.
     values: Linear,
+    /// Each row has been divided by this conductivity.
+    diffusivities: Vec<f64>,
     forms: Forms,
     models: Vec<Enriched>,
     dampings: Vec<f64>,
@@ -103,6 +105,10 @@ impl Inverse {
                 &vec![Jet3::VALUE; sites.len()],
                 Engine::Fused,
             ),
+            diffusivities: sites
+                .iter()
+                .map(|site| problem.diffusivity(site.at))
+                .collect(),
             forms: Forms::new(problem, ansatz)?,
             newton: Newton::new(weighted),
             dampings: memory.padded_list("dampings", count, FIRST_DAMPING),
@@ -137,7 +143,7 @@ impl Inverse {
         for (i, row) in rows.iter().enumerate() {
             if row.part.is_inside() {
                 let source = now[i] + MOMENTUM * (now[i] - earlier[i]);
-                targets[i] = source * roots[i] / self.models[k].factor;
+                targets[i] = source * roots[i] / (self.models[k].factor * self.diffusivities[i]);
             }
         }
         targets

@@ -15,7 +15,7 @@ mod penalised;
 use faer::Mat;
 
 use super::linear::Linear;
-use crate::math::{Jet3, Site, algebra::krylov::rayleigh_ritz, gauss};
+use crate::math::{Jet3, Point, Site, algebra::krylov::rayleigh_ritz, gauss};
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Enriched};
 use crate::physics::Fault;
@@ -31,7 +31,9 @@ const LARGEST_SPLIT: f64 = 0.03;
 
 /// Returns the typical size of an eigenfunction of unit norm.
 pub(super) fn factor(problem: &Problem) -> f64 {
-    problem.domain.area().sqrt().recip()
+    (problem.domain.area() * problem.domain.girth(Point::ZERO))
+        .sqrt()
+        .recip()
 }
 
 /// The forms give the mass and energy products of models, by a rule that is far more accurate than
@@ -93,9 +95,9 @@ impl Forms {
         let domain = &problem.domain;
         for (&at, &weight) in rule.points.iter().zip(&rule.weights) {
             sites.extend([Site { at, z: 0.0 }; 2]);
-            stencils.extend([Jet3::VALUE, domain.energy_stencil(at)]);
+            stencils.extend([Jet3::VALUE, problem.energy_stencil(at)]);
             weights.push(PointWeights {
-                mass: weight,
+                mass: weight * domain.girth(at),
                 energy: weight,
             });
         }
@@ -107,7 +109,7 @@ impl Forms {
                 let t = s * s * (3.0 - 2.0 * s);
                 let rate = 6.0 * s * (1.0 - s);
                 let at = curve.point(t);
-                let stencil = domain.face_energy_stencil(face, at);
+                let stencil = problem.face_energy_stencil(face, at);
                 sites.extend([face, other].map(|side| Site {
                     at: domain.beside(side, at),
                     z: 0.0,

@@ -69,10 +69,7 @@ impl Penalised {
         let ansatz = &*models[0].ansatz;
         let rows = diffusion::rows(problem, points, 0.0)?;
         let mut sites: Vec<_> = rows.iter().map(|row| row.site).collect();
-        let energy_factors = rows
-            .iter()
-            .map(|row| row.energy_factor(&problem.domain))
-            .collect();
+        let energy_factors = rows.iter().map(|row| row.energy_factor(problem)).collect();
         let mut across = Vec::new();
         for row in &rows {
             if let Some(&(site, stencil)) = row.more.first() {

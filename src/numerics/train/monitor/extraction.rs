@@ -12,7 +12,7 @@ use crate::numerics::enrichment::Lens;
 use crate::numerics::solution::singular_terms;
 use crate::numerics::train::Setup;
 use crate::physics::diffusion::{
-    AxialMode, Equation, Extent, Extractor, Functional, Problem, Slice,
+    AxialMode, Equation, Extent, Extractor, FrozenExtractor, Functional, Problem, Slice,
 };
 
 /// On a prism, γ is extracted for at most this many z-modes. A higher mode needs a sector so small
@@ -23,6 +23,10 @@ const MOST_GAMMAS: usize = 200;
 /// On a prism a sector has this many rings, and points on each, since every point is needed at many
 /// heights.
 const COARSE: [usize; 2] = [8, 12];
+/// The rules of a general problem have this order, which keeps about seven digits.
+const FROZEN_ORDER: usize = 7;
+/// They come this near to the vertex.
+const FROZEN_NEAREST: f64 = 1e-8;
 /// The points must serve any eigenvalue, which changes as the networks learn. So an eigenproblem's
 /// are placed for this reaction coefficient, which allows a radius of 1.
 const EIGEN_REACTION: f64 = -9.0;
@@ -104,4 +108,16 @@ impl GammaProjection {
             .map(|functional| functional.gamma(&projected) * size)
             .collect()
     }
+}
+
+/// Returns the extractor of a general problem.
+pub(super) fn frozen_extractor(setup: &Setup) -> FrozenExtractor {
+    let problem = &*setup.problem;
+    let reaction = if problem.equation.is_eigen() {
+        EIGEN_REACTION
+    } else {
+        problem.reaction()
+    };
+    let room = |corner: usize| room_at(problem, &setup.lenses, problem.domain.corners[corner].at);
+    FrozenExtractor::new(problem, reaction, FROZEN_ORDER, FROZEN_NEAREST, &room)
 }

@@ -92,6 +92,9 @@ impl ErrorMonitor {
     fn field_gammas(&self, model: &Enriched, on_sectors: &[f64]) -> Vec<Vec<f64>> {
         let problem = &*self.setup.problem;
         let magnitude = problem.magnitude;
+        if let Some(gammas) = self.frozen_gammas(on_sectors, problem.reaction(), magnitude) {
+            return vec![gammas];
+        }
         let points = self.extractor.points.len();
         let mut gammas = Vec::new();
         for projection in &self.projections {

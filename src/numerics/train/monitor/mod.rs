@@ -14,13 +14,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Setup, eigen::Forms, linear::Linear};
-use crate::math::{Jet3, Measured, Rule, Site};
+use crate::math::{Jet, Jet3, Measured, Point, Rule, Site};
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Doubt, Enriched, Solution, Summand, singular_terms};
 use crate::numerics::solve::Answer;
 use crate::physics::Fault;
-use crate::physics::diffusion::{Extent, Extractor, Problem};
-use extraction::{GammaProjection, extractor};
+use crate::physics::diffusion::{Extent, Extractor, FrozenExtractor, Problem};
+use extraction::{GammaProjection, extractor, frozen_extractor};
 use plotted::plotted;
 
 pub(crate) use plotted::{plotted_gamma, plotted_gammas};
@@ -38,6 +38,8 @@ pub(super) struct ErrorMonitor {
     /// The L² norms are taken with this rule.
     rule: Rule,
     extractor: Extractor,
+    /// A general problem has this in place of the extractor and its projections.
+    frozen: Option<FrozenExtractor>,
     /// There is one projection for each z-mode whose γ are extracted, or one for the plane.
     projections: Vec<GammaProjection>,
     /// These are the rule's points, and then the extractor's at one height after another.
@@ -116,13 +118,26 @@ impl ErrorMonitor {
         let mut stencils = vec![Jet3::VALUE; sites.len()];
 
         // With cuts, no sector of the extraction reaches across a jump of the source.
-        let cut = if problem.extent == Extent::Plane {
+        let cut = if problem.extent == Extent::Plane && !problem.is_general() {
             problem.fitted()
         } else {
             None
         };
         let fitted = cut.as_ref().unwrap_or(problem);
-        let (extractor, modes) = extractor(setup, fitted);
+        let frozen = problem.is_general().then(|| frozen_extractor(setup));
+        let (extractor, modes) = if frozen.is_some() {
+            (Extractor::default(), 0)
+        } else {
+            extractor(setup, fitted)
+        };
+        for &at in frozen.iter().flat_map(|frozen| &frozen.points) {
+            sites.extend([Site { at, z: 0.0 }; 3]);
+            stencils.extend([
+                Jet3::VALUE,
+                Jet3::slope(Point::ONE, 0.0),
+                Jet3::slope(Point::I, 0.0),
+            ]);
+        }
         let heights = problem.extent.heights(2 * modes + 4);
         for &(z, _) in &heights {
             sites.extend(Site::all(&extractor.points, z));
@@ -143,6 +158,7 @@ impl ErrorMonitor {
             setup: setup.clone(),
             rule,
             extractor,
+            frozen,
             projections,
             sites,
             stencils,
@@ -259,6 +275,19 @@ impl ErrorMonitor {
             doubt,
             ..solution
         }
+    }
+
+    /// Returns each γ of `size` times a general problem's model, from what the stencils have read at
+    /// the frozen extractor's points. A plain problem has none.
+    fn frozen_gammas(&self, on_sectors: &[f64], reaction: f64, size: f64) -> Option<Vec<f64>> {
+        let frozen = self.frozen.as_ref()?;
+        let (readings, _) = on_sectors.as_chunks::<3>();
+        let jets: Vec<_> = readings[..frozen.points.len()]
+            .iter()
+            .map(|&[value, dx, dy]| Jet::new(value, Point::new(dx, dy), 0.0))
+            .collect();
+        let gammas = frozen.gammas(&self.setup.problem, reaction, &jets);
+        Some(gammas.iter().map(|gamma| gamma.value * size).collect())
     }
 
     /// Returns what the stencils read of a model.

@@ -51,12 +51,16 @@ impl ErrorMonitor {
             });
 
             let on_sectors = &values[self.rule.points.len()..];
-            let functionals = self.extractor.functionals(&problem.slice(), -quotient, 1.0);
             gammas.push(
-                functionals
-                    .iter()
-                    .map(|term| term.gamma(on_sectors) * size)
-                    .collect(),
+                self.frozen_gammas(on_sectors, -quotient, size)
+                    .unwrap_or_else(|| {
+                        let functionals =
+                            self.extractor.functionals(&problem.slice(), -quotient, 1.0);
+                        functionals
+                            .iter()
+                            .map(|term| term.gamma(on_sectors) * size)
+                            .collect()
+                    }),
             );
 
             let eigenvalue = problem.domain.user_eigenvalue(quotient);

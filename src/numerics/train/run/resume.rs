@@ -57,7 +57,7 @@ fn model_of(problem: &Problem, summand: &Summand) -> Result<Enriched, Fault> {
             factor: model.factor * (summand.scale / problem.magnitude),
             ..Enriched::clone(model)
         }),
-        Body::Piecewise(_) => Err(Fault::new(
+        Body::Piecewise(_) | Body::Elements(_) => Err(Fault::new(
             Place::Whole,
             "was solved directly, so it has no network to go on from",
         )),

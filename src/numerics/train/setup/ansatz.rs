@@ -14,7 +14,7 @@ use super::points::least_per_edge;
 use crate::geometry::CornerKind;
 use crate::math::Rule;
 use crate::notation::rounded;
-use crate::numerics::enrichment::{Cutoff, Lens, Polynomials, Series, Terms};
+use crate::numerics::enrichment::{Cutoff, FrozenSeries, Lens, Polynomials, Series, Terms};
 use crate::numerics::solution::enriched::{Band, EdgeFlux};
 use crate::numerics::solution::{Ansatz, singular_terms};
 use crate::numerics::train::collocation::{MisfitGoal, Sampler, grow};
@@ -29,6 +29,8 @@ const MOST_POWERS: usize = 400;
 /// A series that needs more functions than this, with its poles, gives way to patches where those
 /// are allowed.
 const MOST_PLAIN: usize = 400;
+/// On a general problem, each part gets the polynomials of this degree beside the network.
+const PART_DEGREE: usize = 5;
 /// This many interior points are enough to tell the size of a solution.
 const INNER_POINTS: usize = 200;
 
@@ -52,7 +54,7 @@ impl Setup {
         &self,
     ) -> Result<Option<Ansatz>, Fault> {
         let Self { problem, plan, .. } = self;
-        if !plan.allows_patches(problem.extent) {
+        if !self.allows_patches() {
             return self.ansatz().map(Some);
         }
         let is_rough = problem.parts().len() > 1
@@ -72,13 +74,31 @@ impl Setup {
     fn ansatz_of(&self, series: impl Fn(usize) -> Series) -> Result<Ansatz, Fault> {
         let mut ansatz = Ansatz::bare(self.lenses.clone());
         match (self.plan.method, self.plan.enrichment) {
+            (Method::Sepinn | Method::SeriesOnly, Enrichment::Series)
+                if self.problem.is_general() =>
+            {
+                ansatz.bands = self.bands(|part| Terms::Frozen(self.frozen_series(part)));
+                let is_alone = self.plan.method == Method::SeriesOnly;
+                let degree = if is_alone { self.degree } else { PART_DEGREE };
+                if let Some(polynomials) = self
+                    .polynomials(degree)
+                    .filter(|_| is_alone || self.plan.series_order > 1.0)
+                {
+                    ansatz
+                        .bands
+                        .extend(self.bands(|_| Terms::Polynomials(polynomials)));
+                }
+                if is_alone {
+                    ansatz.lenses.clear();
+                }
+            }
             (Method::Sepinn, Enrichment::Series | Enrichment::Patches) => {
                 ansatz.bands = self.bands(|part| Terms::Series(series(part)));
             }
             (Method::Sepinn, Enrichment::Cutoff) => ansatz.bands = self.cutoff_bands()?,
             (Method::SeriesOnly, _) => {
                 ansatz.bands = self.bands(|part| Terms::Series(series(part)));
-                if let Some(polynomials) = self.polynomials() {
+                if let Some(polynomials) = self.polynomials(self.degree) {
                     ansatz
                         .bands
                         .extend(self.bands(|_| Terms::Polynomials(polynomials)));
@@ -111,6 +131,20 @@ impl Setup {
         (0..corners.len())
             .filter(|&i| self.plan.enriches(&corners[i]) && corners[i].kind != CornerKind::Seam)
             .collect()
+    }
+
+    /// Returns the series of a general problem's part with this index.
+    fn frozen_series(&self, index: usize) -> FrozenSeries {
+        let parts = self.problem.parts();
+        let corners = self.enriched_corners(&parts[index]);
+        let most = MOST_FUNCTIONS / parts.len().div_ceil(2);
+        FrozenSeries::new(
+            &self.problem,
+            &parts[index],
+            &corners,
+            self.plan.series_order,
+            most,
+        )
     }
 
     /// Returns the series of the part with this index, with its poles.
@@ -167,10 +201,10 @@ impl Setup {
         rule.thinned(INNER_POINTS)
     }
 
-    /// Returns the polynomials of `series-only`, with a lower degree if they would be too many.
-    fn polynomials(&self) -> Option<Polynomials> {
+    /// Returns the polynomials of a degree, or of a lower one if they would be too many.
+    fn polynomials(&self, degree: usize) -> Option<Polynomials> {
         let copies = self.axial_modes() * self.problem.parts().len();
-        (0..=self.degree)
+        (0..=degree)
             .rev()
             .map(|degree| Polynomials::new(&self.problem.domain, degree))
             .find(|all| all.degree <= 2 || all.len() * copies <= 2 * MOST_FUNCTIONS)

@@ -184,7 +184,41 @@ impl Setup {
         self.plan
             .check(self.problem.equation, self.problem.extent)?;
         self.plan
-            .check_media(self.problem.equation, &self.problem.domain)
+            .check_media(self.problem.equation, &self.problem.domain)?;
+        self.check_generality()
+    }
+
+    /// Refuses the settings that only a plain problem can be trained with.
+    fn check_generality(&self) -> Result<(), Fault> {
+        let Self { problem, plan, .. } = self;
+        let Some(generality) = problem.generality() else {
+            return Ok(());
+        };
+        let has_cone = problem
+            .domain
+            .corners
+            .iter()
+            .any(|corner| corner.is_conical() && corner.is_singular());
+        let (place, why) = match (plan.method, plan.enrichment) {
+_ if problem.has_shifting_grain() => (Place::Whole,
+"has a conductivity whose grain changes with u, and a network differentiates along a \
+                 fixed one: multiply a fixed matrix by one formula of u, or use `solve`".into()),
+_ if problem.is_nonlinear() && problem.has_varying_conductivity() && !problem.wells.is_empty() => (Place::Whole,
+"is nonlinear, and has a point source in a conductivity that varies. Training needs \
+                 that source's field beforehand: spread it over a small region, or use `solve`".into()),
+(Method::Ritz, _) => (Place::Setting("method"),
+format!("is Deep Ritz, whose energy here is that of a plain equation, but the problem {generality}: use sepinn or pinn")),
+(Method::Fipinn, _) if problem.is_nonlinear() => (Place::Setting("method"),
+"is FIPINN, whose search for points needs a linear equation: use sepinn or pinn".into()),
+_ if problem.equation.is_eigen() && plan.recipe != Recipe::Newton => (Place::Setting("recipe"),
+format!("starts with the paper's loss for a plain drum, but the problem {generality}: use the recipe newton")),
+(method, Enrichment::Patches) if method.is_enriched() => (Place::Setting("enrichment"),
+format!("is patches, whose series solve a plain equation, but the problem {generality}: use the enrichment series")),
+(method, Enrichment::Cutoff) if method.is_enriched() && (problem.has_grain() || has_cone) => (Place::Setting("enrichment"),
+"is cutoff, which has the paper's functions, and none for a grain or a conical point: use the enrichment series".into()),
+_ => return Ok(()),
+};
+        Err(Fault::new(place, why))
     }
 
     /// Refuses a run of this ansatz on this many points if it would not fit in memory.

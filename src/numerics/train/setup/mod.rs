@@ -45,6 +45,7 @@ impl Plan {
             (Extent::Prism(_), ..) => 1e-4,
             (_, Equation::Eigen { .. }, _) => 1e-7,
             (.., Enrichment::Cutoff) => 1e-6,
+            _ if problem.is_general() => 1e-8,
             (.., Enrichment::Series | Enrichment::Patches) => 1e-9,
         }
     }
@@ -52,8 +53,8 @@ impl Plan {
 
 impl Setup {
     pub(crate) fn new(problem: Arc<Problem>, plan: Plan) -> Self {
-        // The paper's network has the coordinates alone for its inputs.
-        let lenses = if plan.enrichment == Enrichment::Cutoff {
+        // The paper's network has the coordinates alone for its inputs. A lens knows of no grain.
+        let lenses = if plan.enrichment == Enrichment::Cutoff || problem.has_grain() {
             Vec::new()
         } else {
             Lens::find(&problem)
@@ -75,6 +76,11 @@ impl Setup {
             None => self.plan.reference_tolerance(&self.problem),
         };
         ReferenceSolver::down_to(finest)
+    }
+
+    /// Returns whether the run may be on patches. Their series are those of a plain equation.
+    pub(super) fn allows_patches(&self) -> bool {
+        !self.problem.is_general() && self.plan.allows_patches(self.problem.extent)
     }
 
     /// Returns one of the seed's independent streams of random numbers.

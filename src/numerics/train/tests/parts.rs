@@ -85,7 +85,7 @@ fn a_drum_of_two_materials_has_the_eigenvalue_of_a_string() {
     let half =
         [[0.5, 0.], [1., 0.], [1., 0.1], [0.5, 0.1]].map(|[x, y]| Vertex::new(Point::new(x, y)));
     draft.outlines.push(Outline {
-        conductivity: 4.0,
+        conductivity: (4.0).into(),
         ..Outline::new(Role::Region, half.into())
     });
     let case = Case::from(Draft {
@@ -175,7 +175,7 @@ fn drums_with_a_soft_layer_or_a_thin_neck_converge() {
     let layer =
         [[1., 0.], [1.2, 0.], [1.2, 1.], [1., 1.]].map(|[x, y]| Vertex::new(Point::new(x, y)));
     layered.outlines.push(Outline {
-        conductivity: 1e-4,
+        conductivity: (1e-4).into(),
         ..Outline::new(Role::Region, layer.into())
     });
     let rooms = [

@@ -16,12 +16,16 @@
 //! Where materials meet, 2/ω becomes k/∫kφ², and the terms on the interfaces cancel. A curved edge
 //! leaves the ray on which s* meets its condition. What s* and its conjugate differ by between the
 //! two is then integrated against ∇u along that edge.
+//!
+//! All this needs a plain equation. `frozen` has the formula for a general one.
 
 mod dual;
+mod frozen;
 mod improper;
 mod projection;
 mod readings;
 
+pub(crate) use frozen::FrozenExtractor;
 pub(crate) use projection::{ExpansionTerm, HIGHEST_ORDER, project};
 
 use super::{Domain, Slice};

@@ -337,6 +337,7 @@ pub(crate) fn project(
     let domain = &problem.domain;
     let reaction = eigenvalue.map_or(problem.reaction(), |mu| domain.unit_eigenvalue(-mu));
     let is_separable = problem.extent == Extent::Plane
+        && !problem.is_general()
         && !corner.is_perturbed()
         && (reaction == 0.0 || !corner.joins_materials());
     let Some(first) = corner.sectors.first().filter(|_| is_separable) else {

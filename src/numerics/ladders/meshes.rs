@@ -30,56 +30,19 @@ pub(super) fn side_ends(triangle: [usize; 3]) -> impl Iterator<Item = (usize, us
     (0..3).flat_map(move |side| [(side, triangle[side]), (side, triangle[(side + 1) % 3])])
 }
 
-/// Sets of nodes that are merged into one, as a union-find forest.
-struct MergedNodes {
-    parents: Vec<usize>,
-}
-
-impl MergedNodes {
-    /// Merges the nodes that lie at the same place on the two sides of an interface.
-    fn across_interfaces(domain: &Domain, mesh: &Mesh) -> Self {
-        let mut merged = Self {
-            parents: (0..mesh.nodes.len()).collect(),
-        };
-        let mut seen = HashMap::new();
-        for (&triangle, faces) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
-            for (side, node) in side_ends(triangle) {
-                if let Some(face) = faces[side]
-                    && let Some(twin) = domain.twin(face)
-                {
-                    let at = mesh.nodes[node].at;
-                    let place = (face.min(twin), at.re.to_bits(), at.im.to_bits());
-                    let first = *seen.entry(place).or_insert(node);
-                    let root = merged.root(node);
-                    merged.parents[root] = merged.root(first);
-                }
-            }
-        }
-        merged
-    }
-
-    /// Returns the node that stands for all those which are merged with one.
-    fn root(&self, mut node: usize) -> usize {
-        while self.parents[node] != node {
-            node = self.parents[node];
-        }
-        node
-    }
-}
-
 /// Makes the first mesh. Its triangles are about half as wide as the domain's limbs, and the two
 /// sides of an interface share their nodes.
 pub(super) fn coarsest(domain: &Domain) -> Result<Mesh, Fault> {
     let size = (1.45 * domain.area() / domain.perimeter()).clamp(0.1, 0.55);
     let mesh = Mesh::new(domain, &|_| size)?;
-    let merged = MergedNodes::across_interfaces(domain, &mesh);
+    let merged = mesh.merged_across_interfaces(domain);
     let kept: Vec<usize> = (0..mesh.nodes.len())
-        .filter(|&node| merged.root(node) == node)
+        .filter(|&node| merged[node] == node)
         .collect();
     let nodes = kept.iter().map(|&node| mesh.nodes[node].clone()).collect();
     let mut triangles = mesh.triangles;
     for node in triangles.iter_mut().flatten() {
-        let root = merged.root(*node);
+        let root = merged[*node];
         *node = kept.partition_point(|&other| other < root);
     }
     Ok(Mesh::fixed(domain, nodes, triangles, mesh.boundary_facets))

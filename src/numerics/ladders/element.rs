@@ -20,7 +20,7 @@ const MOST_WIDE: usize = 12;
 /// Returns how far the outer bisector of a plain corner runs before it meets an edge.
 fn free_reach(domain: &Domain, corner: &Corner) -> Option<f64> {
     let here = domain.corners.iter().filter(|other| other.at == corner.at);
-    if here.count() != 1 || corner.joins_materials() || corner.is_curved() {
+    if here.count() != 1 || corner.joins_materials() || corner.is_curved() || corner.is_conical() {
         return None;
     }
     let far_end = corner.at - corner.ray(0.5 * corner.angle) * WIDEST;
@@ -129,9 +129,11 @@ impl Branch<'_> {
             return Jet::default();
         }
         let theta = self.theta + (offset / self.anchor).arg();
-        let value = corner.phasor(exponent, self.sector, theta) * length(offset).powf(exponent);
+
         let cutoff = Jet::new(fade * fade, offset * (-4.0 * fade / square), 0.0);
-        Jet::harmonic(value, value * exponent / offset, false).times(cutoff)
+        corner
+            .jet_in(exponent, self.sector, length(offset), theta)
+            .times(cutoff)
     }
 }
 

@@ -1,0 +1,351 @@
+//! The degree and the grading of each level of elements.
+//!
+//! An element's error indicator is the size of its highest coefficients, times a power of its
+//! diameter h that says how much an error there disturbs u:
+//!
+//! ```text
+//! indicator = surplus · h^min(λ, 1)   round a corner,      surplus · h   elsewhere.
+//! ```
+//!
+//! A tip with a large indicator gets more rings, and a strip more strips. Elsewhere the degree rises
+//! if the coefficients fall quickly with it, and the triangle is halved if they do not.
+
+use super::fit::Fit;
+use crate::geometry::CornerKind;
+use crate::math::{Point, length};
+use crate::numerics::Stopped;
+use crate::numerics::elements::{Cell, Grading, MOST_DEGREE, RING_RATIO, Surplus};
+use crate::numerics::patches::Halt;
+use crate::numerics::solution::singular_terms;
+use crate::physics::diffusion::Problem;
+use crate::physics::{Fault, Place};
+
+/// The two fits of a level differ by this many degrees.
+const STEP: usize = 2;
+const LEAST_DEGREE: usize = 4;
+/// Coefficients that fall by less than this over two degrees belong to a rough function.
+const SMOOTH_FALL: f64 = 0.3;
+/// If fewer than this share of the triangles want a higher degree, halving them is cheaper.
+const WIDESPREAD: f64 = 0.1;
+/// No element is refined whose indicator is below this share of the largest.
+const NEGLIGIBLE: f64 = 0.01;
+/// Of a marked triangle, the sides above this share of its longest are halved.
+const LONG_SIDE: f64 = 0.6;
+/// One level adds at most this many rings or strips.
+const MOST_NEW_CUTS: f64 = 6.0;
+/// A first level that finds no solution is tried again on this many finer meshes.
+const MOST_RETRIES: usize = 1;
+
+/// This says by what factors a level misses its goals. None is above one if it meets them.
+pub(super) struct Shortfall {
+    pub(super) of_u: f64,
+    pub(super) of_gammas: Vec<f64>,
+}
+
+impl Shortfall {
+    /// Returns the largest factor. A γ that does not exist does not count.
+    pub(super) fn largest(&self) -> f64 {
+        self.of_gammas.iter().copied().fold(self.of_u, f64::max)
+    }
+}
+
+/// This says how fine a fit is.
+pub(super) struct Plan {
+    pub(super) degree: usize,
+    pub(super) grading: Grading,
+    retries: usize,
+}
+
+/// One element's error indicators, in ξ and in η.
+struct Indicator {
+    cell: Cell,
+    sizes: [f64; 2],
+    is_smooth: bool,
+    centre: Point,
+}
+
+fn indicators(problem: &Problem, fit: &Fit) -> Vec<Indicator> {
+    let tiling = &fit.fields[0].tiling;
+    let indicators = tiling.cells().map(|cell| {
+        let fan = &tiling.fans[cell.fan];
+        let mut all = Surplus::default();
+        for field in &fit.fields[..problem.equation.unknowns()] {
+            let own = field.surplus(cell);
+            all.highest = [0, 1].map(|axis| all.highest[axis].hypot(own.highest[axis]));
+            all.lower = all.lower.hypot(own.lower);
+        }
+        let outline = fan.outline(cell);
+        let diameter = length(outline[2] - outline[0]).max(length(outline[3] - outline[1]));
+        let corner = fan.corner.map(|corner| &problem.domain.corners[corner]);
+        let power = match corner {
+            // An eigenvalue's error is the square of its mode's error in energy.
+            _ if problem.equation.is_eigen() => 0.0,
+            Some(corner) if !corner.is_conical() => corner.leading_exponent().min(1.0),
+            _ => 1.0,
+        };
+        Indicator {
+            cell,
+            sizes: all.highest.map(|size| size * diameter.powf(power)),
+            is_smooth: all.highest[0].hypot(all.highest[1]) < SMOOTH_FALL * all.lower,
+            centre: outline.iter().sum::<Point>() / 4.0,
+        }
+    });
+    indicators.collect()
+}
+
+impl Indicator {
+    fn size(&self) -> f64 {
+        self.sizes[0].hypot(self.sizes[1])
+    }
+}
+
+/// Returns the centre of the element with the largest indicator.
+pub(super) fn worst(problem: &Problem, fit: &Fit) -> Point {
+    let all = indicators(problem, fit).into_iter();
+    let worst = all.max_by(|a, b| a.size().total_cmp(&b.size()));
+    worst.map_or(Point::ZERO, |worst| worst.centre)
+}
+
+/// Returns the indicator of all elements together.
+pub(super) fn total_indicator(problem: &Problem, fit: &Fit) -> f64 {
+    indicators(problem, fit)
+        .iter()
+        .map(Indicator::size)
+        .fold(0.0, f64::hypot)
+}
+
+/// Returns how many cuts it takes to shrink a length by a factor.
+fn cuts_for(factor: f64) -> f64 {
+    -factor.log(RING_RATIO)
+}
+
+fn knob(name: &str, usual: f64) -> f64 {
+    std::env::var(name)
+        .ok()
+        .and_then(|v| v.parse().ok())
+        .unwrap_or(usual)
+}
+
+/// Returns the power of its size that the error of a corner's tip goes with.
+fn ring_rate(problem: &Problem, index: usize) -> f64 {
+    let corner = &problem.domain.corners[index];
+    let exponent = corner.leading_exponent();
+    if corner.kind == CornerKind::Well || problem.jump(index) != 0.0 {
+        exponent.min(1.0)
+    } else {
+        // The tip holds the leading term of a singular corner, so the next one counts.
+        (2.0 * exponent).clamp(knob("R1", 2.0), 4.0)
+    }
+}
+
+/// Returns the rings that a corner is likely to need for some digits.
+fn first_rings(problem: &Problem, index: usize, digits: f64) -> usize {
+    let corner = &problem.domain.corners[index];
+    // The tip alone gives about this many digits.
+    let free_digits = if corner.is_singular() || ring_rate(problem, index) <= 1.0 {
+        knob("F1", 3.0)
+    } else if corner.is_listed() {
+        knob("F2", 4.0)
+    } else {
+        return 0;
+    };
+    let rings = cuts_for(10_f64.powf(digits - free_digits)) / ring_rate(problem, index);
+    (rings.ceil() as usize).max(usize::from(corner.is_singular()))
+}
+
+impl Plan {
+    /// Plans a first level that is likely to meet the tolerance.
+    pub(super) fn first(problem: &Problem, tolerance: f64) -> Result<Self, Fault> {
+        let domain = &problem.domain;
+        let digits = -tolerance.log10()
+            * if problem.equation.is_eigen() {
+                0.75
+            } else {
+                1.0
+            };
+        let degree = ((digits * knob("DD", 1.0) + knob("D0", 1.0)).round() as usize)
+            .clamp(LEAST_DEGREE, MOST_DEGREE - 2 * STEP);
+        let mut grading = Grading::new(domain, problem.element_mesh()?);
+        for (index, rings) in grading.rings.iter_mut().enumerate() {
+            *rings = first_rings(problem, index, digits);
+        }
+
+        grading.is_layered = problem.rough_faces();
+        if grading.is_layered.contains(&true) {
+            grading.strips = cuts_for(10_f64.powf(digits - 2.0)).ceil().max(1.0) as usize;
+        }
+        // An element follows a layer that is about as many depths thick as it has degrees.
+        let for_layer = cuts_for(
+            domain.area() / domain.perimeter() / (degree as f64 * problem.element_layer_depth()),
+        );
+        if for_layer > -0.5 {
+            grading.is_layered = (0..domain.face_count())
+                .map(|face| !domain.is_axis(face))
+                .collect();
+            grading.strips = grading.strips.max((for_layer + 1.5) as usize);
+        }
+        grading.narrow_fans(domain, [knob("G1", 0.8), knob("G2", 0.45)])?;
+        let mut plan = Self {
+            degree,
+            grading,
+            retries: 0,
+        };
+        plan.settle_rings(problem);
+        Ok(plan)
+    }
+
+    pub(super) fn coarser(&self) -> Self {
+        Self {
+            degree: self.degree - STEP,
+            grading: self.grading.coarser(),
+            retries: 0,
+        }
+    }
+
+    /// Gives each corner of a face with strips as many rings, and none more than its digits allow.
+    fn settle_rings(&mut self, problem: &Problem) {
+        let domain = &problem.domain;
+        let grading = &mut self.grading;
+        grading.strips = grading.strips.min(Grading::most_cuts(domain, 0.01));
+        let sides = grading.shortest_sides();
+        for ((rings, corner), side) in grading.rings.iter_mut().zip(&domain.corners).zip(sides) {
+            let mut faces = corner.sectors.iter().flat_map(|sector| sector.faces);
+            if faces.any(|face| grading.is_layered[face]) && corner.is_listed() {
+                *rings = grading.strips.max(*rings);
+            }
+            *rings = Grading::most_cuts(domain, side).min(*rings);
+        }
+    }
+
+    /// Lists the longer sides of a triangle.
+    fn long_sides(&self, triangle: usize) -> impl Iterator<Item = [usize; 2]> {
+        let nodes = self.grading.mesh.triangles[triangle];
+        let shape = self.grading.mesh.shape(triangle);
+        let lengths = [0, 1, 2].map(|k| shape.side(k).length());
+        let longest = lengths[0].max(lengths[1]).max(lengths[2]);
+        (0..3)
+            .filter(move |&k| lengths[k] > LONG_SIDE * longest)
+            .map(move |k| [nodes[k], nodes[(k + 1) % 3]])
+    }
+
+    /// Changes a plan that has failed, and tells whether it is worth another try. A mesh may be too
+    /// coarse to have a solution, and a large one may fit in memory at a lower degree.
+    pub(super) fn retry_after(&mut self, problem: &Problem, halt: &Halt) -> bool {
+        match halt {
+            Halt::Fault(fault) if fault.place == Place::Unsolved && self.retries < MOST_RETRIES => {
+                self.retries += 1;
+                let triangles = 0..self.grading.mesh.triangles.len();
+                let sides: Vec<_> = triangles
+                    .flat_map(|triangle| self.long_sides(triangle))
+                    .collect();
+                self.grading.halve(&problem.domain, &sides).is_ok()
+            }
+            Halt::Stopped(Stopped::Budget) if self.degree > STEP + 1 => {
+                self.degree -= 1;
+                self.grading = self.grading.coarser();
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// Makes the plan finer where a fit falls short, and tells whether it could. `problem` has the
+    /// cuts that the elements follow, and `whole` has the corners that the γ belong to.
+    pub(super) fn refine(
+        &mut self,
+        problem: &Problem,
+        whole: &Problem,
+        fit: &Fit,
+        shortfall: &Shortfall,
+        is_stuck: bool,
+    ) -> bool {
+        let before = (self.grading.rings.clone(), self.grading.strips);
+        let tiling = &fit.fields[0].tiling;
+        let indicators = indicators(problem, fit);
+        let largest = indicators.iter().map(Indicator::size).fold(0.0, f64::max);
+        let factor = if problem.equation.is_eigen() {
+            shortfall.of_u.sqrt()
+        } else {
+            shortfall.largest()
+        };
+        let threshold = largest * (0.5 / factor).clamp(NEGLIGIBLE, 0.5);
+        let new_cuts = |size: f64, rate: f64| {
+            (cuts_for(size / largest * factor * 2.0) / rate)
+                .ceil()
+                .clamp(1.0, MOST_NEW_CUTS) as usize
+        };
+
+        let mut more_rings = vec![0; self.grading.rings.len()];
+        let mut more_strips = 0;
+        let mut wants_degree = is_stuck;
+        // A marked triangle has whether all its marked elements are smooth.
+        let mut marks: Vec<Option<bool>> = vec![None; tiling.fans.len()];
+        for Indicator {
+            cell,
+            mut sizes,
+            is_smooth,
+            ..
+        } in indicators
+        {
+            let fan = &tiling.fans[cell.fan];
+            if let Some(corner) = fan.corner.filter(|_| cell.ring == 0)
+                && sizes[0] > threshold
+            {
+                more_rings[corner] =
+                    more_rings[corner].max(new_cuts(sizes[0], ring_rate(problem, corner)));
+                sizes = [0.0; 2];
+            }
+            for (side, face) in fan.faces_of(cell).into_iter().enumerate() {
+                let across = 1 - side / 2;
+                if face.is_some_and(|face| self.grading.is_layered[face])
+                    && sizes[across] > threshold
+                {
+                    more_strips = more_strips.max(new_cuts(sizes[across], 1.0));
+                    sizes = [0.0; 2];
+                }
+            }
+            // The inner rings of a corner look the same on any mesh, so only the degree helps them.
+            if fan.corner.is_some() && cell.ring + 2 < fan.rings.len() && sizes[0] > threshold {
+                wants_degree |= sizes[0] > 0.3 * largest;
+                sizes[0] = 0.0;
+            }
+            if sizes[0].hypot(sizes[1]) > threshold {
+                *marks[cell.fan].get_or_insert(true) &= is_smooth;
+            }
+        }
+
+        for ((corner, _), &missed) in singular_terms(whole).into_iter().zip(&shortfall.of_gammas) {
+            let at = whole.domain.corners[corner].at;
+            for (rings, _) in more_rings
+                .iter_mut()
+                .zip(&problem.domain.corners)
+                .filter(|(_, own)| missed > 1.0 && own.at == at)
+            {
+                *rings = (*rings).max(new_cuts(largest * missed / factor, 2.0));
+                wants_degree |= missed > shortfall.of_u;
+            }
+        }
+        let smooth = marks.iter().filter(|&&mark| mark == Some(true)).count();
+        let is_widespread = smooth as f64 >= WIDESPREAD * marks.len() as f64;
+        let raises = (wants_degree || is_widespread) && self.degree + STEP <= MOST_DEGREE;
+
+        // After a rise of the degree, this fit is the coarse one, so each corner needs a new ring.
+        for (rings, more) in self.grading.rings.iter_mut().zip(more_rings) {
+            *rings += more.max(usize::from(raises && *rings > 0));
+        }
+        self.grading.strips += more_strips.max(usize::from(raises && self.grading.strips > 0));
+        self.degree += if raises { STEP } else { 0 };
+        let halved =
+            (0..marks.len()).filter(|&k| marks[k].is_some_and(|is_smooth| !(is_smooth && raises)));
+        let sides: Vec<_> = halved
+            .flat_map(|triangle| self.long_sides(triangle))
+            .collect();
+        if self.grading.halve(&problem.domain, &sides).is_err() {
+            return false;
+        }
+        self.settle_rings(problem);
+        raises
+            || !sides.is_empty()
+            || (&self.grading.rings, self.grading.strips) != (&before.0, before.1)
+    }
+}
