@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::shapes::Table;
 use super::space::{Element, Space};
 use crate::math::algebra::{add_product, product};
-use crate::math::{Point, length};
+use crate::math::{Point, dot, length};
 use crate::physics::{Channels, Fault, Hold, Integrand, WeakForm};
 
 /// For the value and the two derivatives, this says whether ξ and η are differentiated.
@@ -96,14 +96,26 @@ pub(super) struct Linearisation {
     pub(super) tangents: Vec<Tangent>,
 }
 
-/// Takes the factors of a function's channels in x and y to those of its channels in ξ and η.
-fn pulled_back([value, dx, dy]: Channels, gradients: [Point; 2]) -> Channels {
-    let [of_xi, of_eta] = gradients.map(|gradient| gradient.re * dx + gradient.im * dy);
-    [value, of_xi, of_eta]
+/// Takes the factors of a function's channels in x and y to those of its channels in ξ and η, and
+/// multiplies them by a weight.
+#[inline]
+fn pulled_back([value, dx, dy]: Channels, [of_xi, of_eta]: [Point; 2], weight: f64) -> Channels {
+    let slope = Point::new(dx, dy) * weight;
+    [value * weight, dot(of_xi, slope), dot(of_eta, slope)]
 }
 
-fn transposed(matrix: [Channels; 3]) -> [Channels; 3] {
-    [0, 1, 2].map(|j| matrix.map(|row| row[j]))
+/// Does that to each column of a matrix, and returns the columns as rows.
+#[inline]
+fn pulled_back_columns(
+    [a, b, c]: [Channels; 3],
+    gradients: [Point; 2],
+    weight: f64,
+) -> [Channels; 3] {
+    [
+        pulled_back([a[0], b[0], c[0]], gradients, weight),
+        pulled_back([a[1], b[1], c[1]], gradients, weight),
+        pulled_back([a[2], b[2], c[2]], gradients, weight),
+    ]
 }
 
 /// The weighted integrands at the points of one quadrature, in the channels of ξ and η.
@@ -120,31 +132,34 @@ impl<const C: usize> Samples<C> {
         u: &[Mat<f64>; C],
     ) -> Result<Self, Fault> {
         let quadrature = Quadrature::inside(space);
-        let u = u
-            .each_ref()
-            .map(|own| [0, 1, 2].map(|channel| quadrature.evaluate(channel, own)));
+        let is_zero = u.iter().all(|own| own.norm_max() == 0.0);
+        let u = (!is_zero).then(|| {
+            u.each_ref()
+                .map(|own| [0, 1, 2].map(|channel| quadrature.evaluate(channel, own)))
+        });
         let mut integrands = Vec::with_capacity(space.tables().inside.rule.len().pow(2));
         for (index, coordinates, weight) in quadrature.points() {
             let placement = space.place(element, coordinates);
             let gradients = placement.gradients();
             let weight = weight * placement.area();
-            let channels = u.each_ref().map(|[value, by_xi, by_eta]| {
+            let mut channels = [Channels::default(); C];
+            for (own, [value, by_xi, by_eta]) in channels.iter_mut().zip(u.iter().flatten()) {
                 let gradient = gradients[0] * by_xi[index] + gradients[1] * by_eta[index];
-                [value[index], gradient.re, gradient.im]
-            });
-            let Integrand { residual, tangent } =
-                form.inside(element.material, placement.at, channels)?;
-            let weighted =
-                |factors: Channels| pulled_back(factors.map(|factor| factor * weight), gradients);
-            integrands.push(Integrand {
-                residual: residual.map(weighted),
-                tangent: tangent.map(|row| {
-                    row.map(|block| {
-                        let columns = transposed(block.map(weighted));
-                        transposed(columns.map(|factors| pulled_back(factors, gradients)))
-                    })
-                }),
-            });
+                *own = [value[index], gradient.re, gradient.im];
+            }
+            let mut integrand = form.inside(element.material, placement.at, channels)?;
+            for factors in &mut integrand.residual {
+                *factors = pulled_back(*factors, gradients, weight);
+            }
+            for block in integrand.tangent.as_flattened_mut() {
+                // The first pass pulls the test function's channels back, and the second the trial's.
+                *block = pulled_back_columns(
+                    pulled_back_columns(*block, gradients, weight),
+                    gradients,
+                    1.0,
+                );
+            }
+            integrands.push(integrand);
         }
         Ok(Self {
             quadrature,
@@ -310,53 +325,78 @@ impl Coupling {
         Some(factors)
     }
 
-    /// Adds to a matrix with a row for each pair of functions of ξ, and a column for each of η.
-    fn add_to(&self, sums: &mut Mat<f64>) {
+    /// Adds the sum over η to `partial`, which has a row for each column of the table's lower
+    /// products in ξ, and a column for each pair of functions of η.
+    fn add_across(&self, partial: &mut Mat<f64>) {
         let Some(factors) = self.stable_factors() else {
             return;
         };
-        let [of_xi, of_eta] = [0, 1].map(|axis| {
-            let [test, trial] =
-                [self.test, self.trial].map(|[_, channel]| DERIVATIVES[channel][axis]);
-            &self.quadrature.0[axis].products[test][trial]
-        });
-        let partial = product(factors.as_ref(), of_eta.transpose());
-        add_product(sums.as_mut(), 1.0, of_xi.as_ref(), partial.as_ref());
+        let [test, trial] = [self.test, self.trial].map(|[_, channel]| DERIVATIVES[channel]);
+        let of_eta = &self.quadrature.0[1].products[test[1]][trial[1]];
+        let first = (2 * test[0] + trial[0]) * factors.nrows();
+        add_product(
+            partial.as_mut().subrows_mut(first, factors.nrows()),
+            1.0,
+            factors.as_ref(),
+            of_eta.transpose(),
+        );
     }
 }
 
 impl Tangent {
+    /// Sums the couplings of two components. The result has a row for each pair of functions of ξ whose
+    /// second is not the higher, and a column for each pair of functions of η.
+    fn sums(&self, count: usize, components: [usize; 2]) -> Mat<f64> {
+        let mut sums = Mat::zeros(count * (count + 1) / 2, count * count);
+        // The couplings on one rule in ξ follow each other, and go through one product.
+        for group in self
+            .0
+            .chunk_by(|a, b| std::ptr::eq(a.quadrature.0[0], b.quadrature.0[0]))
+        {
+            let of_xi = &group[0].quadrature.0[0].lower_products;
+            let mut partial = Mat::zeros(of_xi.ncols(), count * count);
+            for coupling in group
+                .iter()
+                .filter(|own| [own.test[0], own.trial[0]] == components)
+            {
+                coupling.add_across(&mut partial);
+            }
+            add_product(sums.as_mut(), 1.0, of_xi.as_ref(), partial.as_ref());
+        }
+        sums
+    }
+
     /// Returns the symmetric and positive part of an element's matrix, in the order of its slots and
-    /// with the signs that its functions have in the whole space. Of a linear form, that is all.
+    /// with the signs that its functions have in the whole space. Of a linear form, that is all. It is
+    /// stored by columns.
     pub(super) fn stable_matrix<const C: usize>(
         &self,
         space: &Space,
         element: &Element,
-    ) -> Mat<f64> {
+    ) -> Vec<f64> {
         let count = space.degree + 1;
-        let functions: Vec<_> = space
-            .slots
-            .iter()
-            .map(|&slot| (C * slot, element.number(slot).1))
+        let size = C * count * count;
+        // For each function of η, this has the row and the sign of its product with each function of ξ.
+        let places: Vec<_> = (0..count * count)
+            .map(|index| {
+                let slot = space.slots[count * (index % count) + index / count];
+                (C * slot, element.number(slot).1)
+            })
             .collect();
-        let mut matrix = Mat::zeros(C * functions.len(), C * functions.len());
+        let mut matrix = vec![0.0; size * size];
         for [c, d] in (0..C * C).map(|pair| [pair / C, pair % C]) {
-            let mut sums = Mat::zeros(functions.len(), functions.len());
-            for coupling in self
-                .0
-                .iter()
-                .filter(|own| [own.test[0], own.trial[0]] == [c, d])
-            {
-                coupling.add_to(&mut sums);
-            }
-            for (trial, &(column, trial_sign)) in functions.iter().enumerate() {
-                let entries = matrix.col_as_slice_mut(column + d);
-                for test_eta in 0..count {
-                    let of_pairs =
-                        &sums.col_as_slice(count * test_eta + trial % count)[trial / count..];
-                    for test_xi in 0..count {
-                        let (row, test_sign) = functions[count * test_xi + test_eta];
-                        entries[row + c] = test_sign * trial_sign * of_pairs[count * test_xi];
+            let sums = self.sums(count, [c, d]);
+            for pair in 0..count * count {
+                let tests = &places[count * (pair / count)..][..count];
+                let trials = &places[count * (pair % count)..][..count];
+                let mut entries = sums.col_as_slice(pair).iter();
+                for (test_xi, &(row, test_sign)) in tests.iter().enumerate() {
+                    for (&(column, trial_sign), entry) in
+                        trials[..=test_xi].iter().zip(&mut entries)
+                    {
+                        let entry = test_sign * trial_sign * entry;
+                        matrix[size * (column + d) + row + c] = entry;
+                        matrix[size * (row + c) + column + d] = entry;
                     }
                 }
             }

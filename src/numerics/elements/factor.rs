@@ -9,7 +9,7 @@
 //! The Schur complements add up to a sparse matrix of blocks. The row of a held entry is that of
 //! the identity.
 
-use faer::{Mat, MatMut};
+use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;
 
 use super::assembly::{LEAST_SHARE, Tangent};
@@ -30,7 +30,9 @@ struct Condensed {
 
 impl Condensed {
     /// Returns `None` if the interior's matrix is not positive definite.
-    fn new(matrix: &Mat<f64>, skeleton: usize) -> Option<Self> {
+    fn new(entries: &[f64], skeleton: usize) -> Option<Self> {
+        let size = entries.len().isqrt();
+        let matrix = MatRef::from_column_major_slice(entries, size, size);
         let (own, _, coupling, interior) = matrix.split_at(skeleton, skeleton);
         let mut lower = interior.to_owned();
         if !cholesky(lower.as_mut()) {

@@ -118,7 +118,12 @@ impl Fan {
             return [self.rings[ring] + depth * xi, depth];
         }
         let xi = xi.max(LEAST_R);
-        let r = (depth * xi.powf(self.power)).max(LEAST_R);
+        let share = if self.power == 1.0 {
+            xi
+        } else {
+            xi.powf(self.power)
+        };
+        let r = (depth * share).max(LEAST_R);
         [r, self.power * r / xi]
     }
 

@@ -79,13 +79,13 @@ impl Grading {
         }
     }
 
-    /// Returns the grading with one ring and one strip fewer.
+    /// Returns the grading with one strip fewer, and one ring fewer where there are several.
     pub(crate) fn coarser(&self) -> Self {
         Self {
             rings: self
                 .rings
                 .iter()
-                .map(|count| count.saturating_sub(1))
+                .map(|&count| count - usize::from(count > 1))
                 .collect(),
             strips: self.strips.saturating_sub(1),
             ..self.clone()
@@ -165,7 +165,7 @@ impl Grading {
                 let [start, end] = [a, b].map(|node| self.mesh.nodes[node].at - corner.at);
                 let map = corner.map_towards(start + end);
                 let side = Curve::segment(map.apply(start), map.apply(end));
-                let gap = if corner.is_singular() {
+                let gap = if corner.leading_exponent() < 0.8 {
                     singular
                 } else {
                     other

@@ -6,7 +6,7 @@
 //!
 //! The higher ones vanish at both ends, and their slopes are orthonormal.
 
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use faer::Mat;
 
@@ -18,38 +18,59 @@ pub(crate) const MOST_DEGREE: usize = 16;
 /// This has one number for each shape function.
 pub(super) type PerShape = [f64; MOST_DEGREE + 1];
 
+/// The factors in the recurrence of one shape function, which are too slow to work out each time.
+#[derive(Clone, Copy)]
+struct Recurrence {
+    /// The function is the integral of the Legendre polynomial of this degree n.
+    degree: f64,
+    /// This is √(2n + 1).
+    norm: f64,
+    /// The function is this times x (1 − x) Pₙ′.
+    size: f64,
+    /// This is 1/(n + 1).
+    share: f64,
+}
+
+static RECURRENCES: LazyLock<[Recurrence; MOST_DEGREE - 1]> = LazyLock::new(|| {
+    std::array::from_fn(|index| {
+        let n = (index + 1) as f64;
+        let norm = (2.0 * n + 1.0).sqrt();
+        Recurrence {
+            degree: n,
+            norm,
+            size: -2.0 * norm / (n * (n + 1.0)),
+            share: (n + 1.0).recip(),
+        }
+    })
+});
+
 /// The shape functions at one point.
 pub(super) struct Shapes {
     pub(super) values: PerShape,
     pub(super) slopes: PerShape,
-    curvatures: PerShape,
 }
 
 impl Shapes {
+    #[inline]
     pub(super) fn at(degree: usize, x: f64) -> Self {
-        let mut shapes = Self {
-            values: PerShape::default(),
-            slopes: PerShape::default(),
-            curvatures: PerShape::default(),
-        };
-        shapes.values[..2].copy_from_slice(&[1.0 - x, x]);
-        shapes.slopes[..2].copy_from_slice(&[-1.0, 1.0]);
+        let mut values = PerShape::default();
+        let mut slopes = PerShape::default();
+        values[..2].copy_from_slice(&[1.0 - x, x]);
+        slopes[..2].copy_from_slice(&[-1.0, 1.0]);
         let t = 2.0 * x - 1.0;
         let mut before = 1.0;
         let mut legendre = t;
         let mut legendre_slope = 1.0;
-        for k in 2..=degree {
-            let n = (k - 1) as f64;
-            let norm = (2.0 * n + 1.0).sqrt();
+        for (k, own) in (2..=degree).zip(&*RECURRENCES) {
+            let n = own.degree;
             // Written as a product, the function keeps its digits near both ends.
-            shapes.values[k] = -2.0 * norm * x * (1.0 - x) * legendre_slope / (n * (n + 1.0));
-            shapes.slopes[k] = norm * legendre;
-            shapes.curvatures[k] = 2.0 * norm * legendre_slope;
+            values[k] = own.size * x * (1.0 - x) * legendre_slope;
+            slopes[k] = own.norm * legendre;
             legendre_slope = (n + 1.0) * legendre + t * legendre_slope;
-            let next = ((2.0 * n + 1.0) * t * legendre - n * before) / (n + 1.0);
+            let next = ((2.0 * n + 1.0) * t * legendre - n * before) * own.share;
             before = std::mem::replace(&mut legendre, next);
         }
-        shapes
+        Self { values, slopes }
     }
 }
 
@@ -61,6 +82,8 @@ pub(super) struct Table {
     pub(super) functions: [Mat<f64>; 2],
     /// These are the products of two of those matrices, with a row for each pair of functions.
     pub(super) products: [[Mat<f64>; 2]; 2],
+    /// This has those four side by side, and only the pairs whose second function is not the higher.
+    pub(super) lower_products: Mat<f64>,
 }
 
 impl Table {
@@ -78,10 +101,17 @@ impl Table {
                 })
             })
         });
+        let pairs: Vec<_> = (0..count)
+            .flat_map(|test| (0..=test).map(move |trial| count * test + trial))
+            .collect();
+        let lower_products = Mat::from_fn(pairs.len(), 4 * rule.len(), |pair, column| {
+            products.as_flattened()[column / rule.len()][(pairs[pair], column % rule.len())]
+        });
         Self {
             rule: rule.into(),
             functions,
             products,
+            lower_products,
         }
     }
 }
@@ -108,11 +138,11 @@ impl Tables {
         let rule = gauss(degree + 2);
         let mut projection = Mat::identity(2, rule.len() + 2);
         projection.resize_with(degree + 1, rule.len() + 2, |_, _| 0.0);
-        // The coefficient ∫ g′ Nₖ′ is −∫ (g − its chord) Nₖ″.
+        // The coefficient ∫ g′ Nₖ′ is −∫ (g − its chord) Nₖ″, and Nₖ″ = −k(k − 1) Nₖ/(x (1 − x)).
         for (q, &(x, weight)) in rule.iter().enumerate() {
             let shapes = Shapes::at(degree, x);
             for k in 2..=degree {
-                let share = weight * shapes.curvatures[k];
+                let share = -weight * (k * (k - 1)) as f64 * shapes.values[k] / (x * (1.0 - x));
                 projection[(k, q + 2)] = -share;
                 projection[(k, 0)] += share * (1.0 - x);
                 projection[(k, 1)] += share * x;

@@ -25,6 +25,9 @@ const SIDE_ENDS: [[usize; 2]; 4] = [[0, 1], [2, 3], [0, 2], [1, 3]];
 /// A function is read this far inside an element's sides, to tell the faces of a crack apart.
 const INSET: f64 = 1e-9;
 
+/// Where strips meet a corner, a point is moved this share of the way to the middle of its fan.
+const OFF_FACE: f64 = 1e-14;
+
 /// The functions of one vertex or one side.
 #[derive(Clone, Copy)]
 pub(super) struct Block {
@@ -252,8 +255,16 @@ impl Space {
         &self.tiling.fans[element.cell.fan]
     }
 
+    /// Returns a point of an element. One that is inside stays a hair off the element's faces, so that
+    /// rounding does not put it where a formula has no value.
     pub(super) fn place(&self, element: &Element, coordinates: [f64; 2]) -> Placement {
-        self.fan(element).place(element.cell, coordinates)
+        let fan = self.fan(element);
+        let mut placement = fan.place(element.cell, coordinates);
+        let is_inside = coordinates.iter().all(|&x| 0.0 < x && x < 1.0);
+        if is_inside && fan.slices.len() > 2 {
+            placement.at += (fan.shape.incentre() - placement.at) * OFF_FACE;
+        }
+        placement
     }
 
     /// Lists the entries of a vector that are held.

@@ -73,7 +73,7 @@ impl SolverKind {
         let mut kinds = vec![Self::Trefftz, Self::Elements];
         kinds.retain(|kind| kind.check(problem).is_ok());
         // Only elements can be stretched along an edge.
-        if kinds.len() > 1 && problem.rough_faces().contains(&true) {
+        if kinds.len() > 1 && problem.rough_faces().iter().any(Option::is_some) {
             kinds.reverse();
         }
         kinds

@@ -135,6 +135,9 @@ impl Cone {
         if self.mantles[1] != Mantle::Axis {
             return self.shot(exponent, shell, psi).profile(exponent, psi);
         }
+        if self.mantles[0] != Mantle::Axis && shell == self.last() {
+            return regular_above(exponent, psi).profile(exponent, psi);
+        }
         let [shot, regular] = self.rivals(exponent);
         let on_upper_axis = (shot.value * regular.value + shot.flux * regular.flux)
             / (regular.value.powi(2) + regular.flux.powi(2));

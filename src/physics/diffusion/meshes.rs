@@ -4,8 +4,9 @@
 //! longest side at p = min over the places of (size + |p − place|).
 //! ```
 
-use super::{Domain, MAX_SCREENING, Problem};
+use super::{Domain, Edge, MAX_SCREENING, Problem};
 use crate::geometry::{Growth, Mesh};
+use crate::math::formula::Formula;
 use crate::math::{Point, length};
 use crate::physics::Fault;
 
@@ -20,8 +21,8 @@ const PEAK_SCALES: f64 = 80.0;
 const ELEMENT_SHARE: f64 = 0.4;
 /// A formula is read at these depths from a face, to see whether it is smooth there.
 const ROUGHNESS_DEPTHS: [f64; 3] = [1e-4, 1e-6, 1e-8];
-/// It is rough if its change between the last two is above this share of that between the first two.
-const ROUGH_SHARE: f64 = 0.03;
+/// It counts as smooth if it changes with at least this power of the depth.
+const SMOOTH_POWER: f64 = 0.75;
 
 /// A place round which a mesh is finer.
 struct FinePlace {
@@ -122,31 +123,39 @@ impl Problem {
         steepest.sqrt().recip()
     }
 
-    /// Tells of each face whether the source or k goes as a low power of the distance from it.
-    pub(crate) fn rough_faces(&self) -> Vec<bool> {
+    /// Returns the power of the distance from a face that a formula goes with there, unless the formula
+    /// is smooth.
+    fn power_at_face(&self, formula: &Formula, face: usize) -> Option<f64> {
         let domain = &self.domain;
-        let is_rough = |face: usize| {
-            let (curve, material) = domain.face(face);
-            let formulas = self.formulas.media[material]
-                .formulas()
-                .chain([&self.formulas.sources[material].formula]);
-            let on_face = curve.point(0.381);
-            let unit = curve.length().min(1.0) * curve.normal(on_face);
-            formulas
-                .filter(|formula| formula.constant().is_none())
-                .any(|formula| {
-                    let [far, near, nearest] = ROUGHNESS_DEPTHS.map(|depth| {
-                        let p = domain.user_from_unit(on_face - unit * depth);
-                        formula.value([p.re, p.im, self.formulas.start_at(p)])
-                    });
-                    // The change of a smooth function would shrink with the depth, by a hundred.
-                    let change = (near - nearest).abs();
-                    change > ROUGH_SHARE * (far - near).abs() && change > 1e-6 * near.abs()
-                })
-        };
-        (0..domain.face_count())
-            .map(|face| !domain.is_axis(face) && is_rough(face))
-            .collect()
+        let (curve, _) = domain.face(face);
+        let on_face = curve.point(0.381);
+        let unit = curve.length().min(1.0) * curve.normal(on_face);
+        let [far, near, nearest] = ROUGHNESS_DEPTHS.map(|depth| {
+            let p = domain.user_from_unit(on_face - unit * depth);
+            formula.value([p.re, p.im, self.formulas.start_at(p)])
+        });
+        let change = (near - nearest).abs();
+        let power = (change / (far - near).abs()).log(ROUGHNESS_DEPTHS[2] / ROUGHNESS_DEPTHS[1]);
+        (power < SMOOTH_POWER && change > 1e-6 * near.abs() && !domain.is_axis(face))
+            .then_some(power)
+    }
+
+    /// Where the source or k goes as a low power of the distance from a face, a strip along that face
+    /// leaves an error that goes as a power of its depth. This lists the latter for each such face.
+    pub(crate) fn rough_faces(&self) -> Vec<Option<f64>> {
+        let powers = (0..self.domain.face_count()).map(|face| {
+            let (_, material) = self.domain.face(face);
+            let source = &self.formulas.sources[material].formula;
+            let formulas = self.formulas.media[material].formulas().chain([source]);
+            let varying = formulas.filter(|formula| formula.constant().is_none());
+            let least = varying
+                .filter_map(|formula| self.power_at_face(formula, face))
+                .reduce(f64::min)?;
+            // The load is tested with functions that vanish on an essential edge.
+            let is_held = self.domain.edges.get(face).is_some_and(Edge::is_essential);
+            Some(least + 1.0 + f64::from(is_held))
+        });
+        powers.collect()
     }
 
     /// Lists the peaks of the data, and the corners whose series hold only nearby.

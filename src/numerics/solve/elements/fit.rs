@@ -10,7 +10,7 @@ use crate::math::{Jet, Measured, Point, length};
 use crate::notation::rounded;
 use crate::numerics::elements::{self, ElementField, Space};
 use crate::numerics::patches::{Halt, work::Work};
-use crate::numerics::solution::singular_terms;
+
 use crate::numerics::{Interrupt, Stopped};
 use crate::physics::diffusion::{Diffusion, FrozenExtractor, Problem};
 use crate::physics::{Fault, Place};
@@ -30,6 +30,11 @@ const SPARE_MODES: usize = 3;
 /// An eigenvalue's error is the square of its Krylov residual, times at most about this.
 const QUADRATIC_ERROR: f64 = 10.0;
 
+/// u is read this many digits near to a vertex, and nearer still as the degree rises.
+const NEAREST_DIGITS: f64 = 5.0;
+/// Where the data jump, it is read no nearer than this many sizes of the tip.
+const TIP_MARGIN: f64 = 300.0;
+
 /// The solution on one plan, in unit coordinates.
 pub(super) struct Fit {
     /// There is one field, or one for each eigenmode and each spare one.
@@ -41,7 +46,7 @@ pub(super) struct Fit {
     pub(super) unsettled: f64,
     /// For each mode, this has the γ of each singular function.
     pub(super) gammas: Vec<Vec<Measured>>,
-    /// This is about the size of each singular function, at a unit's distance from its vertex.
+    /// This is about the size of each singular function, where its γ is extracted.
     pub(super) term_sizes: Vec<f64>,
     pub(super) unknowns: usize,
 }
@@ -238,11 +243,39 @@ impl Fitter<'_> {
         })
     }
 
+    /// Returns the least and the largest distance from a corner at which a field is read for its γ.
+    fn reach(&self, corner: usize, field: &ElementField) -> [f64; 2] {
+        let domain = &self.problem.domain;
+        let at = domain.corners[corner].at;
+        let mut nearest = 0.1_f64.powf(NEAREST_DIGITS + 0.4 * field.degree as f64);
+        if self.problem.jump(corner) != 0.0 {
+            // A tip cannot follow a jump, and spoils the rings next to it.
+            let fans = field
+                .tiling
+                .fans
+                .iter()
+                .filter(|fan| fan.shape.points[0] == at);
+            nearest = fans
+                .map(|fan| TIP_MARGIN * fan.rings[1] * fan.shape.side(0).length())
+                .fold(nearest, f64::max);
+        }
+        // A sector's rule must not reach across a cut, or over a peak that it would not resolve.
+        let to_cuts = self.meshed.domain.cuts.iter().map(|cut| cut.distance(at));
+        let to_peaks = self
+            .problem
+            .peaks
+            .iter()
+            .map(|peak| 0.5 * (0.1 * peak.size + length(peak.site.at - at)));
+        let gaps = to_cuts
+            .filter(|&gap| gap > domain.resolution())
+            .chain(to_peaks);
+        [nearest, gaps.fold(f64::INFINITY, f64::min)]
+    }
+
     /// Finds the γ of each wanted field. The rules get finer with the degree, so that the two fits of
     /// a level do not share their errors.
     fn extract(&self, fit: &mut Fit) {
         let problem = self.problem;
-        let domain = &problem.domain;
         let wanted = problem.equation.unknowns();
         let degree = fit.fields[0].degree;
         let reaction = |mode: usize| {
@@ -250,25 +283,8 @@ impl Fitter<'_> {
                 .get(mode)
                 .map_or(problem.reaction(), |value| -value)
         };
-        let nearest = 0.1_f64.powi(degree as i32 + 3).max(1e-11) * (1.0 + 1.0 / degree as f64);
-        // A sector's rule must not reach across a cut, or over a peak that it would not resolve.
-        let room = |corner: usize| {
-            let at = domain.corners[corner].at;
-            let to_cuts = self
-                .meshed
-                .domain
-                .cuts
-                .iter()
-                .map(|cut| cut.distance(at))
-                .filter(|&gap| gap > domain.resolution());
-            let to_peaks = problem
-                .peaks
-                .iter()
-                .map(|peak| 0.5 * (0.1 * peak.size + length(peak.site.at - at)));
-            to_cuts.chain(to_peaks).fold(f64::INFINITY, f64::min)
-        };
-        let extractor =
-            FrozenExtractor::new(problem, reaction(wanted - 1), degree + 1, nearest, &room);
+        let reach = |corner: usize| self.reach(corner, &fit.fields[0]);
+        let extractor = FrozenExtractor::new(problem, reaction(wanted - 1), degree + 1, &reach);
         let gammas = fit.fields[..wanted]
             .iter()
             .enumerate()
@@ -283,9 +299,6 @@ impl Fitter<'_> {
                 extractor.gammas(problem, reaction(mode), &jets)
             });
         fit.gammas = gammas.collect();
-        fit.term_sizes = singular_terms(problem)
-            .into_iter()
-            .map(|(corner, exponent)| domain.corners[corner].size_of(exponent))
-            .collect();
+        fit.term_sizes = extractor.sizes(problem);
     }
 }

@@ -30,11 +30,13 @@ use refinement::{Plan, Shortfall};
 /// One fast fall may be luck, so at least this share of the difference counts as left.
 const LEAST_REMAINDER: f64 = 0.15;
 /// The fall of the indicators is taken as geometric, and no slower than this.
-const SLOWEST_FALL: f64 = 0.6;
+const SLOWEST_FALL: f64 = 0.8;
 /// A γ or an eigenvalue may change its sign of error, so at least this share of its change is left.
 const LEAST_REMAINDER_OF_NUMBER: f64 = 0.5;
 /// A γ may have this many times the tolerance as its error, relative to the largest γ.
-const GAMMA_ALLOWANCE: f64 = 5.0;
+const GAMMA_ALLOWANCE: f64 = 10.0;
+/// This share of the error of u round a corner goes into its γ.
+const SURPLUS_SHARE: f64 = 0.3;
 /// The errors of γ are relative to no less than this share of the typical size of u.
 const LEAST_GAMMA: f64 = 0.1;
 /// Errors are relative to at least this share of the constant level that was taken off u.
@@ -93,11 +95,14 @@ impl Comparison {
             });
         let mut gamma_errors = Vec::new();
         let mut of_gammas = Vec::new();
-        for ((after, before), size) in terms {
-            let change =
+        for (((after, before), size), surplus) in
+            terms.zip(refinement::surpluses_at_terms(problem, fine))
+        {
+            let seen =
                 remainder.max(LEAST_REMAINDER_OF_NUMBER) * (after.value - before.value).abs();
-            // Two fits may agree on a γ by chance, so none counts as better than u.
-            gamma_errors.push(change + after.error + error * typical / size);
+            // Two fits may agree on a γ by chance, so what the elements round it leave counts too.
+            let change = seen + refinement::knob("SS", SURPLUS_SHARE) * remainder * surplus / size;
+            gamma_errors.push(change + after.error + ROUNDING * typical / size);
             of_gammas.push(relative(
                 change * size,
                 GAMMA_ALLOWANCE * tolerance * largest,
@@ -305,7 +310,9 @@ impl Strategy for ElementLoop {
         };
         let [before, after] =
             [&coarse, &fine].map(|fit| refinement::total_indicator(&self.meshed, fit));
-        let fall = (after / before).min(SLOWEST_FALL);
+        let fall = (after / before)
+            .min(SLOWEST_FALL)
+            .max(self.plan.fall_of_strips());
         let remainder = (2.0 * fall / (1.0 - fall)).max(LEAST_REMAINDER);
         let comparison = if problem.equation.is_eigen() {
             Comparison::of_modes(problem, [&coarse, &fine], remainder, self.tolerance)

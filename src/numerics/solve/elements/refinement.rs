@@ -19,6 +19,7 @@ use crate::numerics::patches::Halt;
 use crate::numerics::solution::singular_terms;
 use crate::physics::diffusion::Problem;
 use crate::physics::{Fault, Place};
+use rustc_hash::FxHashMap;
 
 /// The two fits of a level differ by this many degrees.
 const STEP: usize = 2;
@@ -33,6 +34,8 @@ const NEGLIGIBLE: f64 = 0.01;
 const LONG_SIDE: f64 = 0.6;
 /// One level adds at most this many rings or strips.
 const MOST_NEW_CUTS: f64 = 6.0;
+/// A load that is not integrable at a face counts as converging with this power of a strip's depth.
+const LEAST_STRIP_RATE: f64 = 0.005;
 /// A first level that finds no solution is tried again on this many finer meshes.
 const MOST_RETRIES: usize = 1;
 
@@ -53,6 +56,8 @@ impl Shortfall {
 pub(super) struct Plan {
     pub(super) degree: usize,
     pub(super) grading: Grading,
+    /// Where a formula is rough along a face, the error of a strip goes with this power of its depth.
+    strip_rate: Option<f64>,
     retries: usize,
 }
 
@@ -106,6 +111,28 @@ pub(super) fn worst(problem: &Problem, fit: &Fit) -> Point {
     worst.map_or(Point::ZERO, |worst| worst.centre)
 }
 
+/// Returns for each singular function the largest surplus of an element round its corner. The tip is
+/// left out, since γ is not read there.
+pub(super) fn surpluses_at_terms(problem: &Problem, fit: &Fit) -> Vec<f64> {
+    let field = &fit.fields[0];
+    let mut largest = FxHashMap::default();
+    let key = |at: Point| [at.re, at.im].map(f64::to_bits);
+    for cell in field.tiling.cells().filter(|cell| cell.ring > 0) {
+        let fan = &field.tiling.fans[cell.fan];
+        if fan.corner.is_some() && cell.ring + 3 >= fan.rings.len() {
+            let [radial, angular] = field.surplus(cell).highest;
+            let entry = largest.entry(key(fan.shape.points[0])).or_insert(0.0);
+            *entry = radial.hypot(angular).max(*entry);
+        }
+    }
+    let corners = singular_terms(problem)
+        .into_iter()
+        .map(|(corner, _)| problem.domain.corners[corner].at);
+    corners
+        .map(|at| largest.get(&key(at)).copied().unwrap_or(0.0))
+        .collect()
+}
+
 /// Returns the indicator of all elements together.
 pub(super) fn total_indicator(problem: &Problem, fit: &Fit) -> f64 {
     indicators(problem, fit)
@@ -119,7 +146,7 @@ fn cuts_for(factor: f64) -> f64 {
     -factor.log(RING_RATIO)
 }
 
-fn knob(name: &str, usual: f64) -> f64 {
+pub(super) fn knob(name: &str, usual: f64) -> f64 {
     std::env::var(name)
         .ok()
         .and_then(|v| v.parse().ok())
@@ -143,7 +170,7 @@ fn first_rings(problem: &Problem, index: usize, digits: f64) -> usize {
     let corner = &problem.domain.corners[index];
     // The tip alone gives about this many digits.
     let free_digits = if corner.is_singular() || ring_rate(problem, index) <= 1.0 {
-        knob("F1", 3.0)
+        knob("F1", 4.0)
     } else if corner.is_listed() {
         knob("F2", 4.0)
     } else {
@@ -163,16 +190,22 @@ impl Plan {
             } else {
                 1.0
             };
-        let degree = ((digits * knob("DD", 1.0) + knob("D0", 1.0)).round() as usize)
+        let degree = ((digits * knob("DD", 1.0) + knob("D0", 3.0)).round() as usize)
             .clamp(LEAST_DEGREE, MOST_DEGREE - 2 * STEP);
         let mut grading = Grading::new(domain, problem.element_mesh()?);
         for (index, rings) in grading.rings.iter_mut().enumerate() {
             *rings = first_rings(problem, index, digits);
         }
 
-        grading.is_layered = problem.rough_faces();
-        if grading.is_layered.contains(&true) {
-            grading.strips = cuts_for(10_f64.powf(digits - 2.0)).ceil().max(1.0) as usize;
+        let rough_faces = problem.rough_faces();
+        grading.is_layered = rough_faces.iter().map(Option::is_some).collect();
+        let strip_rate = rough_faces
+            .into_iter()
+            .flatten()
+            .reduce(f64::min)
+            .map(|rate| rate.max(LEAST_STRIP_RATE));
+        if let Some(rate) = strip_rate {
+            grading.strips = (cuts_for(10_f64.powf(digits - 2.0)) / rate).ceil().max(1.0) as usize;
         }
         // An element follows a layer that is about as many depths thick as it has degrees.
         let for_layer = cuts_for(
@@ -184,10 +217,11 @@ impl Plan {
                 .collect();
             grading.strips = grading.strips.max((for_layer + 1.5) as usize);
         }
-        grading.narrow_fans(domain, [knob("G1", 0.8), knob("G2", 0.45)])?;
+        grading.narrow_fans(domain, [knob("G1", 1.0), knob("G2", 0.45)])?;
         let mut plan = Self {
             degree,
             grading,
+            strip_rate,
             retries: 0,
         };
         plan.settle_rings(problem);
@@ -198,8 +232,14 @@ impl Plan {
         Self {
             degree: self.degree - STEP,
             grading: self.grading.coarser(),
-            retries: 0,
+            ..*self
         }
+    }
+
+    /// Returns the share of a rough formula's error that one more strip leaves. The indicators do not
+    /// see what the rules miss of such a load.
+    pub(super) fn fall_of_strips(&self) -> f64 {
+        self.strip_rate.map_or(0.0, |rate| RING_RATIO.powf(rate))
     }
 
     /// Gives each corner of a face with strips as many rings, and none more than its digits allow.
@@ -300,7 +340,8 @@ impl Plan {
                 if face.is_some_and(|face| self.grading.is_layered[face])
                     && sizes[across] > threshold
                 {
-                    more_strips = more_strips.max(new_cuts(sizes[across], 1.0));
+                    more_strips =
+                        more_strips.max(new_cuts(sizes[across], self.strip_rate.unwrap_or(1.0)));
                     sizes = [0.0; 2];
                 }
             }
@@ -331,7 +372,7 @@ impl Plan {
 
         // After a rise of the degree, this fit is the coarse one, so each corner needs a new ring.
         for (rings, more) in self.grading.rings.iter_mut().zip(more_rings) {
-            *rings += more.max(usize::from(raises && *rings > 0));
+            *rings += more.max(usize::from(raises && *rings > 1));
         }
         self.grading.strips += more_strips.max(usize::from(raises && self.grading.strips > 0));
         self.degree += if raises { STEP } else { 0 };

@@ -1,7 +1,9 @@
 //! Published values and closed forms.
 
+mod general;
 mod media;
 mod random;
+mod random_elements;
 mod random_media;
 mod random_numbers;
 mod random_plain;

@@ -10,8 +10,13 @@ use crate::numerics::tests::{GAMMAS, assert_honest, random_outlines, random_prob
 use crate::physics::diffusion::Vertex;
 
 pub(super) fn honest_solve(draft: &Draft) -> Result<bool, String> {
+    honest_solve_by(SolverKind::Trefftz, draft)
+}
+
+pub(super) fn honest_solve_by(kind: SolverKind, draft: &Draft) -> Result<bool, String> {
     let error = |answer: &Answer| answer.solution.exact_errors().unwrap()[0].unwrap();
-    let mut solver = Solver::new(&Arc::new(Problem::new(draft).unwrap()), 1e-6).unwrap();
+    let mut solver =
+        Solver::with(&Arc::new(Problem::new(draft).unwrap()), 1e-6, Some(kind)).unwrap();
     let mut earlier = Vec::new();
     while solver.step(&|| false).unwrap().is_none() {
         earlier.extend(

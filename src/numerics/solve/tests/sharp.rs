@@ -275,8 +275,8 @@ fn mitchells_hard_problems_converge_with_honest_estimates() {
     for (u, tolerance) in [
         ("exp(-100000*((x - 0.51)^2 + (y - 0.117)^2))", 1e-7),
         ("2^40*x^10*(1 - x)^10*y^10*(1 - y)^10", 1e-8),
-        ("atan(100*(hypot(x + 0.05, y + 0.05) - 0.7))", 1e-5),
-        ("x^0.6", 1e-4),
+        ("atan(100*(hypot(x + 0.05, y + 0.05) - 0.7))", 1e-6),
+        ("x^0.6", 1e-6),
     ] {
         let answer = solved(&unit_square("", "0", None).manufactured(u), tolerance);
         let error = answer.solution.exact_errors().unwrap()[0].unwrap();

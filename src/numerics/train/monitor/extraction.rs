@@ -118,6 +118,11 @@ pub(super) fn frozen_extractor(setup: &Setup) -> FrozenExtractor {
     } else {
         problem.reaction()
     };
-    let room = |corner: usize| room_at(problem, &setup.lenses, problem.domain.corners[corner].at);
-    FrozenExtractor::new(problem, reaction, FROZEN_ORDER, FROZEN_NEAREST, &room)
+    let reach = |corner: usize| {
+        [
+            FROZEN_NEAREST,
+            room_at(problem, &setup.lenses, problem.domain.corners[corner].at),
+        ]
+    };
+    FrozenExtractor::new(problem, reaction, FROZEN_ORDER, &reach)
 }

@@ -16,12 +16,19 @@ use rayon::prelude::*;
 
 use super::improper::{ImproperIntegral, Integral};
 use super::readings::stretch;
-use crate::math::quadrature::towards_zero;
+use crate::math::quadrature::MAX_ORDER;
+
 use crate::math::{Jet, Measured, Point, Tensor, dot, panel};
 use crate::physics::diffusion::{Corner, Problem, Slice};
 
 /// A sector has this many points across each radian, for each order of the rule.
 const POINTS_PER_RADIAN: f64 = 0.45;
+/// N takes this many points across a sector that is not stretched.
+const NORM_POINTS: f64 = 24.0;
+/// No panel has a lower order.
+const LEAST_ORDER: usize = 4;
+/// The two points that stand for all nearer ones lie in this ratio.
+const TAIL_SPREAD: f64 = 10.0;
 /// A sector reaches this share of the way to the nearest other face or corner.
 const REACH: f64 = 0.55;
 /// The data along an edge get adaptive rules of this depth.
@@ -57,9 +64,9 @@ pub(crate) struct FrozenExtractor {
     surveys: Vec<Survey>,
 }
 
-/// Returns the power of r that the integral over a small sector goes with. The function has no γ
-/// unless that is positive.
-fn lowest_power(slice: &Slice<'_>, index: usize, exponent: f64) -> f64 {
+/// Returns the powers of r that the integrals over a small sector and along its faces go with. The
+/// function has no γ unless the first is positive.
+fn lowest_powers(slice: &Slice<'_>, index: usize, exponent: f64) -> [f64; 2] {
     let problem = slice.problem;
     let corner = &problem.domain.corners[index];
     let leading = if slice.jump(index) == 0.0 {
@@ -72,27 +79,89 @@ fn lowest_power(slice: &Slice<'_>, index: usize, exponent: f64) -> f64 {
         .iter()
         .any(|sector| problem.formulas.media[problem.domain.face(sector.faces[0]).1].reads_third());
     // k departs from k₀ as r does, or as u does if it depends on that.
-    leading - exponent + if follows_u { leading } else { 1.0 }
+    let departure = if follows_u { leading } else { 1.0 };
+    // Where no edge holds u, the inflow at the vertex is not that of the data's own term.
+    let is_free =
+        slice.corner_values(index) == [None; 2] || problem.domain.floating_of(index).is_some();
+    let on_faces = if is_free && corner.flanks.is_some() {
+        0.0
+    } else {
+        leading
+    };
+    [leading - exponent + departure, on_faces - exponent + 1.0]
+}
+
+/// A distance from the vertex, as a share of R, with its weight.
+struct Radius {
+    share: f64,
+    weight: f64,
+    /// A ring at this distance needs a rule of this order.
+    order: usize,
+}
+
+/// Makes a rule on [0, 1] whose panels are in log t. Below `nearest`, the function is taken for the
+/// sum of t^(power − 1) for two powers. A panel that adds little gets a lower order.
+fn radial_rule(powers: [f64; 2], nearest: f64, order: usize) -> Vec<Radius> {
+    let depth = -nearest.min(0.01).ln();
+    let mut rule = Vec::new();
+    let mut from: f64 = 0.0;
+    while from < depth {
+        let to = (2.2 * from + 0.7).min(depth);
+        let order = order
+            .saturating_sub((0.5 * powers[0] * from) as usize)
+            .max(LEAST_ORDER);
+        for (s, ds) in panel(from, to, order) {
+            rule.push(Radius {
+                share: (-s).exp(),
+                weight: (-s).exp() * ds,
+                order,
+            });
+        }
+        from = to;
+    }
+    let inner = (-depth).exp();
+    let [first, second] = powers.map(|power| TAIL_SPREAD.powf(power - 1.0));
+    let outer_weight = inner * (powers[1].recip() - powers[0].recip()) / (second - first);
+    let order = rule[rule.len() - 1].order;
+    rule.push(Radius {
+        share: inner * TAIL_SPREAD,
+        weight: outer_weight,
+        order,
+    });
+    rule.push(Radius {
+        share: inner,
+        weight: inner / powers[0] - outer_weight * first,
+        order,
+    });
+    rule
 }
 
 fn stations(slice: &Slice<'_>, survey: &Survey, order: usize, nearest: f64) -> Vec<Station> {
     let domain = slice.domain();
     let corner = &domain.corners[survey.corner];
-    let power = lowest_power(slice, survey.corner, survey.exponent);
+    let [power, power_on_faces] = lowest_powers(slice, survey.corner, survey.exponent);
     let mut stations = Vec::new();
     if power <= 0.0 {
         return stations;
     }
-    let radii = |power| {
-        let rule = towards_zero(power, nearest / survey.radius, order).into_iter();
-        rule.map(|(t, dt)| (t * survey.radius, dt * survey.radius))
+    let radii = |power: f64| {
+        let powers = [power, power + corner.leading_exponent()];
+        let rule = radial_rule(powers, nearest / survey.radius, order).into_iter();
+        rule.map(|own| {
+            (
+                own.share * survey.radius,
+                own.weight * survey.radius,
+                own.order,
+            )
+        })
     };
     for (sector, own) in corner.sectors.iter().enumerate() {
         let [low, high] = own.map.eigenvalues();
-        let across = POINTS_PER_RADIAN * order as f64 * (own.angle + 1.0) * (high / low).sqrt();
-        for (r, dr) in radii(power) {
+        let across = POINTS_PER_RADIAN * (own.angle + 1.0) * (high / low).sqrt();
+        for (r, dr, order) in radii(power) {
             let [from, to] = own.span(r);
-            for (theta, dtheta) in panel(from, to, (across as usize).clamp(4, 100)) {
+            for (theta, dtheta) in panel(from, to, ((across * order as f64) as usize).clamp(4, 100))
+            {
                 stations.push(Station {
                     sector,
                     side: None,
@@ -107,7 +176,7 @@ fn stations(slice: &Slice<'_>, survey: &Survey, order: usize, nearest: f64) -> V
             // The two sides of a straight interface cancel, and a curved one is walked only once.
             let is_curved_interface = !is_edge && side == 0 && own.curvatures[side] != 0.0;
             if is_curved_interface || is_edge && !domain.is_axis(own.faces[side]) {
-                stations.extend(radii(1.0 - survey.exponent).map(|(r, dr)| Station {
+                stations.extend(radii(power_on_faces).map(|(r, dr, _)| Station {
                     sector,
                     side: Some(side),
                     r,
@@ -121,27 +190,33 @@ fn stations(slice: &Slice<'_>, survey: &Survey, order: usize, nearest: f64) -> V
 }
 
 impl FrozenExtractor {
-    /// Chooses the points, with rules of this order that come as near as this to the vertex. `most`
-    /// may limit each corner's radius.
+    /// Chooses the points, with rules of this order. `reach` gives the least and the largest distance
+    /// from a corner at which u may be read.
     pub(crate) fn new(
         problem: &Problem,
         reaction: f64,
         order: usize,
-        nearest: f64,
-        most: &dyn Fn(usize) -> f64,
+        reach: &dyn Fn(usize) -> [f64; 2],
     ) -> Self {
         let domain = &problem.domain;
         let slice = problem.slice();
-        let nearest = nearest.max(1e4 * domain.rounding);
+
         let mut extractor = Self {
             points: Vec::new(),
             surveys: Vec::new(),
         };
-        for (index, corner) in domain.corners.iter().enumerate() {
+        for (index, corner) in domain
+            .corners
+            .iter()
+            .enumerate()
+            .filter(|(_, corner)| corner.is_singular())
+        {
+            let [nearest, farthest] = reach(index);
+            let nearest = nearest.max(1e4 * domain.rounding);
             let decay = reaction.abs().sqrt() + corner.transfer();
             let radius = (REACH * corner.clearance)
                 .min(super::MOST_DECAY / decay)
-                .min(most(index));
+                .min(farthest);
             for exponent in corner.exponents(1.0) {
                 let first = extractor.points.len();
                 let mut survey = Survey {
@@ -172,6 +247,17 @@ impl FrozenExtractor {
             }
         }
         extractor
+    }
+
+    /// Lists about the size of each singular function where it is read.
+    pub(crate) fn sizes(&self, problem: &Problem) -> Vec<f64> {
+        let surveys = self.surveys.iter();
+        surveys
+            .map(|own| {
+                problem.domain.corners[own.corner].size_of(own.exponent)
+                    * own.radius.powf(own.exponent)
+            })
+            .collect()
     }
 
     /// Returns each γ in unit coordinates, from the jets of the scaled unknown at the points. For
@@ -262,14 +348,16 @@ impl<'a> Formula<'a> {
     fn norm(&self) -> f64 {
         let mut norm = 0.0;
         for (sector, own) in self.corner.sectors.iter().enumerate() {
+            let [low, high] = own.map.eigenvalues();
+            let needs = if self.corner.is_conical() {
+                2.0
+            } else {
+                high / low
+            };
             for (theta, dtheta) in panel(
                 own.from,
                 own.from + own.angle,
-                if self.corner.is_stretched() || self.corner.is_conical() {
-                    128
-                } else {
-                    20
-                },
+                (NORM_POINTS * needs).min(MAX_ORDER as f64) as usize,
             ) {
                 let singular = self.corner.jet_in(self.survey.exponent, sector, 1.0, theta);
                 let (dual, dual_flux) = self.dual(sector, 1.0, theta);
@@ -383,7 +471,8 @@ impl<'a> Formula<'a> {
                 exponent,
                 radius,
                 rounding: domain.rounding,
-                size: self.norm().abs() / self.corner.size_of(exponent),
+                size: self.girths(radius, 0.0)[0].max(self.girths(radius, self.corner.angle)[0])
+                    / self.corner.size_of(exponent),
             };
             sum.add(integral.evaluate(DATA_DEPTH));
         }
