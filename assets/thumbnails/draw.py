@@ -56,6 +56,9 @@ class View:
             low, high = centre - radius, centre + radius
         else:
             low, high = np.min(domain["vertices"], axis=0), np.max(domain["vertices"], axis=0)
+        # A revolved outline is drawn with its mirror image, as a section through the whole body.
+        if domain.get("revolved"):
+            low = np.array([-high[0], low[1]])
         self.depth = DEPTH if "prism" in domain else 0
         room = np.array([WIDTH, HEIGHT]) - self.depth
         self.zoom = float(np.min((room - 8) / (high - low))) * np.array([1, -1])
@@ -77,6 +80,8 @@ def solution(name: str, domain: Table, view: View) -> Array:
     # A prism has many modes to sum, so it gets fewer points.
     step = 4 if "prism" in domain else 1
     points = view.points(step)
+    if domain.get("revolved"):
+        points[:, 0] = np.abs(points[:, 0])
     if "prism" in domain:
         bottom, top = domain["prism"]["z"]
         points = np.column_stack([points, np.full(len(points), bottom + 0.7 * (top - bottom))])
@@ -123,7 +128,11 @@ def draw_lines(image: Image.Image, domain: Table, view: View) -> None:
     """Draws what the colours alone would hide: the borders of regions, and cracks."""
     pen = ImageDraw.Draw(image)
     for region in domain.get("regions", []):
-        pen.polygon([view.pixel(vertex) for vertex in region["vertices"]], outline="#39424e", width=2)
+        if "circle" in region:
+            centre, radius = region["circle"]["centre"], region["circle"]["radius"]
+            pen.circle(view.pixel(centre), radius * view.zoom[0], outline="#39424e", width=2)
+        else:
+            pen.polygon([view.pixel(vertex) for vertex in region["vertices"]], outline="#39424e", width=2)
     for outline in [domain, *domain.get("holes", [])]:
         vertices = outline.get("vertices", [])
         edges = list(zip(vertices, vertices[1:] + vertices[:1], strict=True))

@@ -175,8 +175,8 @@ pub(super) struct ExportArguments {
     /// The extension names the format: png, svg, pdf, csv, vtu, py, html or toml
     #[arg(long, value_name = "OUT.ext")]
     pub(super) to: PathBuf,
-    /// In a figure: u, network, regular, singular, gradient, error, residual, loss, convergence,
-    /// gamma, eigenvalues or edge. In a CSV file: values, history or corners
+    /// In a figure: u, network, regular, singular, gradient, error, residual, solid, loss,
+    /// convergence, gamma, eigenvalues or edge. In a CSV file: values, history or corners
     #[arg(long, value_name = "WHAT")]
     pub(super) show: Option<String>,
     /// The points of a CSV file of values

@@ -11,7 +11,8 @@ pub(crate) enum PresetGroup {
     Solids,
     Drums,
     Groundwater,
-    Prisms,
+    Materials,
+    Bodies,
     Methods,
     Paper,
 }
@@ -25,7 +26,8 @@ impl PresetGroup {
             Self::Solids => "Torsion and cracks",
             Self::Drums => "Drums",
             Self::Groundwater => "Groundwater",
-            Self::Prisms => "Three dimensions",
+            Self::Materials => "Varying and nonlinear",
+            Self::Bodies => "Three dimensions",
             Self::Methods => "Other methods of training",
             Self::Paper => "The paper's examples",
         }
@@ -71,12 +73,13 @@ macro_rules! built_in {
 pub(crate) fn presets() -> &'static [Preset] {
     built_in![
         FirstSteps: ["l-shape", "fillet", "motz", "l-shape-mixed"],
-        Heat: ["thermal-bridge", "cooled-wall", "star", "notch-mixed", "screened"],
+        Heat: ["thermal-bridge", "cooled-wall", "sleeves", "star", "notch-mixed", "screened"],
         Electricity: ["coax", "cable", "lid", "spiral", "checkerboard"],
         Solids: ["u-channel", "box-section", "edge-crack", "slit"],
         Drums: ["eigen-l-shape"],
         Groundwater: ["wells"],
-        Prisms: ["prism"],
+        Materials: ["graded-l", "grain", "bratu", "radiating-step"],
+        Bodies: ["prism", "lightning-rod", "contact-spot"],
         Methods: ["pinn", "sapinn", "fipinn", "ritz"],
         Paper: [
             "paper-l-shape",
@@ -108,8 +111,10 @@ fn every_preset_says_what_it_means() {
         // The paper's examples are pure numbers.
         let has_units = !meaning.unit.is_empty() && !meaning.length.is_empty();
         assert_eq!(has_units, preset.group != PresetGroup::Paper, "{name}");
-        for outline in draft.outlines.iter().filter(|each| each.role.is_boundary()) {
-            assert!(outline.iter().all(|edge| !edge.name.is_empty()), "{name}");
+        for id in crate::geometry::VertexId::all(&draft.outlines) {
+            let outline = &draft.outlines[id.outline];
+            let needs_name = outline.role.is_boundary() && !draft.is_axis(id);
+            assert!(!needs_name || !outline[id.index].name.is_empty(), "{name}");
         }
         let domain = draft.domain().unwrap();
         assert_eq!(draft.check_results(&domain), Ok(()), "{name}");

@@ -34,6 +34,14 @@ impl Formulas {
     }
 }
 
+impl Draft {
+    /// Tells whether u appears in the conductivity, the source or an edge's data.
+    #[cfg(feature = "gui")]
+    pub(crate) fn is_nonlinear(&self) -> bool {
+        Compiler::new(self, None).compile().is_nonlinear
+    }
+}
+
 /// Gives each vertex of the draft its polar coordinates. With no domain, θ is only a stand-in.
 pub(super) fn poles(draft: &Draft, domain: Option<&Geometry>) -> Vec<PolarOrigin> {
     let vertices = draft.outlines.iter().flatten();

@@ -76,7 +76,7 @@ impl Document {
     /// Records the changes so far as one step, unless their gesture is still `going_on`. Returns
     /// whether there were any.
     pub(super) fn commit_unless(&mut self, going_on: bool) -> bool {
-        self.update_results();
+        self.follow_edit();
         let has_changes = !going_on && self.case != self.present.case;
         if has_changes {
             self.commit();
@@ -84,13 +84,14 @@ impl Document {
         has_changes
     }
 
-    /// Keeps `flux(3)`, `flux("Air")` and their like with their edges and vertices, after an edit of
-    /// the drawing.
-    fn update_results(&mut self) {
+    /// Makes the changes that an edit of the drawing brings with it. An edge on the axis loses its
+    /// data, and `flux(3)`, `flux("Air")` and their like stay with their edges and vertices.
+    fn follow_edit(&mut self) {
         let draft = &mut self.case.draft;
         if *draft == self.numbered {
             return;
         }
+        draft.tag_axis();
         let before_renaming = self.before_renaming.take();
         // Results that came in with the new drawing have its numbers and names already.
         if draft.meaning.results == self.numbered.meaning.results {
@@ -108,7 +109,7 @@ impl Document {
     /// Records the changes as one step. A step that left a formula half typed is replaced by one
     /// that finishes it, so that no undo stops there.
     fn commit(&mut self) {
-        self.update_results();
+        self.follow_edit();
         self.before_renaming = None;
         if self.case == self.present.case {
             return;
@@ -137,7 +138,7 @@ impl Document {
 
     /// Makes the changes so far part of the last step.
     pub(super) fn amend(&mut self) {
-        self.update_results();
+        self.follow_edit();
         self.present.case = self.case.clone();
     }
 

@@ -1,7 +1,7 @@
 //! Every number is typed into this one kind of field, which can also be dragged. It takes what
 //! formulas take, commits on Enter or on leaving, and refuses the rest with a reason.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ops::RangeInclusive;
 
 use egui::emath::Numeric;
@@ -117,6 +117,7 @@ pub(super) struct NumberField<'a, N> {
     speed: f64,
     suffix: &'static str,
     width: f32,
+    formula: Option<&'a Cell<Option<String>>>,
 }
 
 impl<'a, N: Numeric> NumberField<'a, N> {
@@ -132,6 +133,7 @@ impl<'a, N: Numeric> NumberField<'a, N> {
             speed,
             suffix: "",
             width: 40.0,
+            formula: None,
         }
     }
 
@@ -147,11 +149,18 @@ impl<'a, N: Numeric> NumberField<'a, N> {
     pub(super) fn width(self, width: f32) -> Self {
         Self { width, ..self }
     }
+
+    /// Makes the field put a typed formula that is no number into `formula`, and not refuse it.
+    pub(super) fn or_formula(self, formula: &'a Cell<Option<String>>) -> Self {
+        let formula = Some(formula);
+        Self { formula, ..self }
+    }
 }
 
 impl<N: Numeric> Widget for NumberField<'_, N> {
     fn ui(self, ui: &mut Ui) -> Response {
         let current = self.value.to_f64();
+        let formula = self.formula;
         let shown = |value: f64| rounded(value, 10);
         let response = self.limits.guard(ui, |ui, parser| {
             let field = DragValue::new(self.value)
@@ -166,6 +175,12 @@ impl<N: Numeric> Widget for NumberField<'_, N> {
                 .custom_parser(move |text| {
                     if text == shown(current) {
                         Some(current)
+                    } else if let Some(formula) = formula
+                        && text.contains(char::is_alphabetic)
+                        && read(text).is_err()
+                    {
+                        formula.set(Some(text.trim().into()));
+                        None
                     } else {
                         parser(text)
                     }
@@ -188,21 +203,6 @@ impl<N: Numeric> Widget for NumberField<'_, N> {
         }
         response
     }
-}
-
-/// Adds a field for a positive number that ranges over many decades, so a drag changes it by a
-/// share of itself. Any other number that is typed stays, to be refused with its reason.
-pub(super) fn positive(ui: &mut Ui, value: &mut f64, name: &str) -> Response {
-    let before = *value;
-    let field = ui
-        .push_id(name, |ui| {
-            ui.add(NumberField::new(value, 0.02 * before.abs().max(1e-9)).width(56.0))
-        })
-        .inner;
-    if field.dragged() && *value <= 0.0 {
-        *value = 0.5 * before.abs();
-    }
-    field.accessible_name(name)
 }
 
 /// Adds a slider over a range, whose number is typed as in a [`NumberField`].

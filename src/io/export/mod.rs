@@ -28,7 +28,7 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::Outcome;
 use super::chart::Chart;
-use super::picture::{Renderer, Subject};
+use super::picture::{Pose, Renderer, Subject};
 use crate::io;
 use crate::notation::Choice;
 use crate::numerics::solution::{Solution, View};
@@ -81,6 +81,8 @@ impl Format {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Figure {
     Field(Field),
+    /// This is u on a prism or a body of revolution, which is drawn in space and cut open.
+    Solid,
     Plot(Plot),
 }
 
@@ -92,12 +94,14 @@ impl Figure {
             .iter()
             .copied()
             .map(Self::Field)
+            .chain([Self::Solid])
             .chain(Plot::VARIANTS.iter().copied().map(Self::Plot))
     }
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Field(field) => field.name(),
+            Self::Solid => "solid",
             Self::Plot(curve) => curve.name(),
         }
     }
@@ -113,6 +117,11 @@ impl Figure {
                     "is of the method series-only, which has no network: `--show regular` draws \
                      its polynomial",
                 )
+            }
+            Self::Solid
+                if outcome.case.draft.prism.is_none() && !outcome.case.draft.is_revolved =>
+            {
+                Some("is flat, so it has no solid: `--show u` draws it")
             }
             Self::Plot(Plot::Edge) if outcome.solution.problem.extent == Extent::Plane => {
                 Some("has no prism, so no edge to plot γ along")
@@ -159,24 +168,14 @@ impl Request {
         Ok(chart.figure(&heading, &self.options))
     }
 
-    fn draw_field(
-        &self,
-        field: Field,
-        title: &str,
-        reference: Option<Arc<Solution>>,
-    ) -> Result<svg::Svg, Fault> {
-        let subject = Subject {
-            reference,
-            split: self.outcome.case.split(),
-            ..Subject::new(&self.outcome.solution, field, self.view)
-        };
+    fn draw_field(&self, subject: &Subject, title: &str) -> Result<svg::Svg, Fault> {
         let panes = Panes {
-            picture: Arc::new(Renderer::default().paint(&subject)?),
+            picture: Arc::new(Renderer::default().paint(subject)?),
             draft: Box::new(self.outcome.case.draft.clone()),
             captions: [self.outcome.title().into(), String::new()],
             region: None,
             contours: true,
-            pose: None,
+            pose: subject.as_solid.then(Pose::default),
         };
         Ok(panes.figure(title, &self.options))
     }
@@ -190,9 +189,15 @@ impl Request {
         if let Some(lack) = figure.lack(&self.outcome) {
             return Err(Fault::new(Place::Whole, lack));
         }
+        let subject = |field| Subject {
+            reference,
+            split: self.outcome.case.split(),
+            ..Subject::new(&self.outcome.solution, field, self.view)
+        };
         match figure {
             Figure::Plot(plot) => self.draw_plot(plot, title),
-            Figure::Field(field) => self.draw_field(field, title, reference),
+            Figure::Field(field) => self.draw_field(&subject(field), title),
+            Figure::Solid => self.draw_field(&subject(Field::Solution).solid(), title),
         }
     }
 

@@ -59,7 +59,7 @@ impl Panes {
     fn legend_entries(&self) -> Vec<LegendEntry> {
         match self.pose {
             None => self.annotation().legend_entries(),
-            Some(_) if self.picture.section.is_some() => self.annotation().boundary_entries(),
+            Some(_) if self.picture.is_solid() => self.annotation().boundary_entries(),
             // A surface has all its edges in one style.
             Some(_) => Vec::new(),
         }

@@ -26,6 +26,8 @@ const FILES: &[(&str, &str)] = files![
     "9-who-does-the-work",
     "10-round-the-corner",
     "11-no-boundary",
+    "12-lightning-rod",
+    "13-series-fails",
 ];
 
 /// Answers are kept under a lesson's key, which is the checksum of its text. These lessons have been

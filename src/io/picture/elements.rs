@@ -48,6 +48,7 @@ impl Picture {
             contours: Vec::new(),
             flux_lines: Vec::new(),
             section: None,
+            is_revolution: false,
             beside: None,
         }
     }

@@ -29,8 +29,8 @@ pub(crate) struct DisplayMesh {
     pub(crate) probes: Vec<Point>,
     /// Each node stands for this area, which is zero if it is out of view.
     pub(super) areas: Vec<f64>,
-    /// This tells of each node whether it is a vertex of the polygon.
-    is_vertex: Vec<bool>,
+    /// A node that is a vertex of the polygon has the index of its corner.
+    pub(super) corners: Vec<Option<usize>>,
     #[serde(skip)]
     neighbours: OnceLock<Vec<[Option<usize>; 3]>>,
 }
@@ -59,17 +59,12 @@ impl DisplayMesh {
         if areas.iter().all(|&area| area == 0.0) {
             areas.fill(1.0);
         }
-        let is_vertex = mesh
-            .nodes
-            .iter()
-            .map(|node| node.corner.is_some())
-            .collect();
         Self {
             nodes,
             triangles: mesh.triangles.clone(),
             probes: probes(domain, mesh),
             areas,
-            is_vertex,
+            corners: mesh.nodes.iter().map(|node| node.corner).collect(),
             neighbours: OnceLock::new(),
         }
     }
@@ -98,7 +93,7 @@ impl DisplayMesh {
                 bounds[node] = bounds[node].max(2.0 * values[next].abs());
             }
         }
-        for node in (0..bounds.len()).filter(|&node| self.is_vertex[node]) {
+        for node in (0..bounds.len()).filter(|&node| self.corners[node].is_some()) {
             values[node] = values[node].min(bounds[node]).max(-bounds[node]);
         }
         values

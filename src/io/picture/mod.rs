@@ -11,6 +11,7 @@ pub(crate) mod names;
 mod region;
 mod relief;
 mod renderer;
+mod revolution;
 mod section;
 mod solid;
 
@@ -33,6 +34,7 @@ pub(crate) use region::Region;
 pub(crate) use relief::{Pose, Primitive, Relief};
 pub(crate) use renderer::Renderer;
 use section::Section;
+pub(crate) use section::USUAL_SECTION;
 
 /// A subject is everything that determines a picture.
 #[derive(Clone, Serialize, Deserialize)]
@@ -57,6 +59,8 @@ pub(crate) struct Subject {
     pub(crate) beside: Option<Arc<Solution>>,
     /// A section along a prism is hinged on this edge, and its θ is this share of the angle there.
     pub(crate) hinge: Option<(VertexId, f64)>,
+    /// If this is set, a revolved outline is drawn in space as its solid, and not as a surface.
+    pub(crate) as_solid: bool,
 }
 
 impl Case {
@@ -81,6 +85,7 @@ impl PartialEq for Subject {
             && self.flux_lines == other.flux_lines
             && self.split == other.split
             && self.hinge == other.hinge
+            && self.as_solid == other.as_solid
             && self.shares_backdrop(other)
     }
 }
@@ -104,6 +109,7 @@ impl Subject {
             flux_lines: false,
             beside: None,
             hinge: None,
+            as_solid: false,
         }
     }
 
@@ -120,7 +126,20 @@ impl Subject {
         }
     }
 
-    /// Names the mode and the height that are shown, if the problem has any.
+    /// Returns the same subject as a solid. A prism's section is hinged on its most singular edge.
+    pub(crate) fn solid(self) -> Self {
+        let corners = self.solution.problem.domain.corners.iter();
+        let sharpest = corners
+            .filter(|corner| !corner.sectors.is_empty())
+            .min_by(|a, b| a.leading_exponent().total_cmp(&b.leading_exponent()));
+        Self {
+            hinge: sharpest.map(|corner| (corner.id, USUAL_SECTION)),
+            as_solid: true,
+            ..self
+        }
+    }
+
+    /// Names the mode and the height that are shown, and the axis, if the problem has any.
     fn view_in_words(&self) -> String {
         let View { mode, z } = self.view;
         let mut parts = Vec::new();
@@ -130,6 +149,9 @@ impl Subject {
         if self.solution.problem.extent.prism().is_some() {
             let prefix = if self.hinge.is_some() { "cut at " } else { "" };
             parts.push(format!("{prefix}z = {}", rounded(z, 6)));
+        }
+        if self.solution.problem.domain.is_revolved() {
+            parts.push(names::REVOLVED.into());
         }
         parts.join(", ")
     }
@@ -165,10 +187,17 @@ pub(crate) struct Picture {
     pub(crate) contours: Vec<Vec<Point>>,
     pub(crate) flux_lines: Vec<Vec<Point>>,
     pub(crate) section: Option<Section>,
+    /// If this is set, the picture is drawn in space as a solid of revolution.
+    pub(crate) is_revolution: bool,
     pub(crate) beside: Option<Box<Self>>,
 }
 
 impl Picture {
+    /// Tells whether the picture is drawn in space as a solid, and not as a surface.
+    pub(crate) fn is_solid(&self) -> bool {
+        self.section.is_some() || self.is_revolution
+    }
+
     /// Returns the same picture with its colours, and its contours, spread over another range.
     pub(crate) fn with_range(&self, range: [f64; 2]) -> Self {
         let mut values = self.values.clone();

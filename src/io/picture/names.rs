@@ -4,6 +4,9 @@ use crate::geometry::{Owner, VertexId};
 use crate::notation::printed;
 use crate::physics::diffusion::SingularFunction;
 
+/// These words follow whatever names the equation or the picture of a body of revolution.
+pub(crate) const REVOLVED: &str = "revolved about the y axis";
+
 /// Writes a vertex's number alone: "3", or "H1:2" in hole 1.
 pub(crate) fn tag(id: VertexId) -> String {
     match id.owner {

@@ -1,10 +1,11 @@
-//! A picture in space, as flat primitives from back to front: its field as a surface, or its prism as a
-//! solid.
+//! A picture in space, as flat primitives from back to front: its field as a surface, or its prism or
+//! its revolved outline as a solid.
 
 use serde::{Deserialize, Serialize};
 
 use super::Picture;
 use super::mesh::sides;
+use super::revolution::Revolution;
 use super::solid::Solid;
 use crate::io::chart::Pen;
 use crate::math::{Point, bounding_box};
@@ -63,16 +64,25 @@ pub(crate) struct Relief {
 
 pub(super) struct Projection {
     centre: Point,
-    radius: f64,
+    pub(super) radius: f64,
     /// Each of the two angles is kept as its sine and its cosine.
     turn: (f32, f32),
     tilt: (f32, f32),
 }
 
 impl Projection {
+    fn new(centre: Point, radius: f64, pose: Pose) -> Self {
+        Self {
+            centre,
+            radius,
+            turn: pose.turn.sin_cos(),
+            tilt: pose.tilt.sin_cos(),
+        }
+    }
+
     /// Projects a point in the user's units, at a height in radii. Returns how far right, up and
     /// near it is.
-    fn place(&self, p: Point, height: f32) -> [f32; 3] {
+    pub(super) fn place(&self, p: Point, height: f32) -> [f32; 3] {
         let p = (p - self.centre) / self.radius;
         let (sin, cos) = self.turn;
         let (rise, run) = self.tilt;
@@ -105,11 +115,12 @@ pub(super) fn colours(picture: &Picture) -> impl Fn(f32) -> [u8; 3] + use<> {
     move |shade| map[(shade.clamp(0.0, 1.0) * 255.0) as usize]
 }
 
-/// Returns how brightly a surface with this normal is lit from the viewer's upper left.
-fn brightness([x, y, z]: [f32; 3]) -> f32 {
+/// Returns the colour of a surface with this normal, when it is lit from the viewer's upper left.
+pub(super) fn lit(colour: [u8; 3], [x, y, z]: [f32; 3]) -> [u8; 3] {
     let towards_light = (-0.45 * x + 0.65 * y + 0.61 * z).abs();
     let length = (x * x + y * y + z * z).sqrt().max(1e-30);
-    0.62 + 0.4 * (towards_light / length)
+    let brightness = 0.62 + 0.4 * (towards_light / length);
+    colour.map(|channel| (f32::from(channel) * brightness) as u8)
 }
 
 /// Returns each node's colour in the light. A node's normal is the sum of those of its triangles.
@@ -125,10 +136,10 @@ fn lit_colours(picture: &Picture, places: &[[f32; 3]]) -> Vec<[u8; 3]> {
         }
     }
     let colour = colours(picture);
-    let lights = normals.into_iter().map(brightness);
-    lights
+    normals
+        .into_iter()
         .zip(&picture.shades)
-        .map(|(light, &shade)| colour(shade).map(|channel| (f32::from(channel) * light) as u8))
+        .map(|(normal, &shade)| lit(colour(shade), normal))
         .collect()
 }
 
@@ -212,14 +223,11 @@ impl Relief {
     /// A picture with a section along its prism becomes a solid.
     pub(crate) fn new(picture: &Picture, pose: Pose, marks_edges: bool) -> Self {
         let [low, high] = bounding_box(picture.mesh.nodes.iter().copied());
-        let centre = 0.5 * (low + high);
+        if picture.is_revolution {
+            return Self::of_revolution(picture, [low, high], pose, marks_edges);
+        }
         let radius = 0.5 * (high - low).norm();
-        let view = &Projection {
-            centre,
-            radius,
-            turn: pose.turn.sin_cos(),
-            tilt: pose.tilt.sin_cos(),
-        };
+        let view = &Projection::new(0.5 * (low + high), radius, pose);
         let (rise, run) = view.tilt;
         let (primitives, top) = if let Some((section, prism)) =
             picture.section.as_ref().zip(picture.problem.extent.prism())
@@ -241,6 +249,29 @@ impl Relief {
         Self {
             primitives,
             range: [-rise, top],
+            zoom: pose.zoom,
+        }
+    }
+
+    /// Draws the solid that an outline within these bounds sweeps.
+    fn of_revolution(
+        picture: &Picture,
+        [low, high]: [Point; 2],
+        pose: Pose,
+        marks_corners: bool,
+    ) -> Self {
+        let reach = Point::new(high.re, 0.5 * (high.im - low.im));
+        let view = &Projection::new(Point::ZERO, reach.norm(), pose);
+        let solid = Revolution {
+            picture,
+            view,
+            middle: low.im.midpoint(high.im),
+            marks_corners,
+        };
+        Self {
+            primitives: solid.primitives(),
+            // The solid lies within the unit sphere, however it is turned.
+            range: [-1.0, 1.0],
             zoom: pose.zoom,
         }
     }

@@ -132,6 +132,7 @@ impl Groundwork {
             contours,
             flux_lines,
             section,
+            is_revolution: subject.as_solid && solution.problem.domain.is_revolved(),
             beside: None,
         }
     }

@@ -19,6 +19,9 @@ pub(crate) struct Section {
     pub(super) values: Vec<f64>,
 }
 
+/// Unless the user turns it, a section's θ is this share of the angle at its edge.
+pub(crate) const USUAL_SECTION: f64 = 0.68;
+
 /// Returns how far a ray from a corner goes before it meets a wall.
 fn reach(domain: &Domain, corner: &Corner, ray: Point) -> f64 {
     // No wall is nearer than its distance, so steps of that length pass none. The corner's own

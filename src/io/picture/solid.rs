@@ -5,10 +5,40 @@ use super::{Picture, Section};
 use crate::io::chart::{EdgeStyle, Pen};
 use crate::math::Point;
 use crate::notation::short;
-use crate::physics::diffusion::Prism;
+use crate::physics::diffusion::{Corner, Domain, Prism, Problem};
 
 /// With more singular edges than this, none is labelled.
 const FEW_EDGES: usize = 6;
+
+/// Lists the straight pieces of the outline in unit coordinates, each with the pen of its condition.
+pub(super) fn outline_pieces(domain: &Domain) -> impl Iterator<Item = ([Point; 2], Pen)> {
+    domain.edges.iter().enumerate().flat_map(|(index, edge)| {
+        let pen = if domain.is_axis(index) {
+            Pen::Weak
+        } else {
+            EdgeStyle::of(edge.condition).pen
+        };
+        let points = || edge.curve.flattened(2e-3);
+        points()
+            .zip(points().skip(1))
+            .map(move |ends| (ends.into(), pen))
+    })
+}
+
+/// Labels each singular corner with its exponent, if there are few.
+pub(super) fn exponent_labels(problem: &Problem, spot: impl Fn(&Corner) -> Spot) -> Vec<Primitive> {
+    let mut labels = Vec::new();
+    for corner in problem.singular_corners() {
+        if corner.is_singular() {
+            let words = format!("$λ$ = {}", short(corner.leading_exponent(), 3));
+            labels.push(Primitive::Label(spot(corner), words));
+        }
+    }
+    if labels.len() > FEW_EDGES {
+        labels.clear();
+    }
+    labels
+}
 
 pub(super) struct Solid<'a> {
     pub(super) picture: &'a Picture,
@@ -34,14 +64,8 @@ impl Solid<'_> {
             .nearness(self.picture.problem.domain.user_from_unit(p))
     }
 
-    /// Lists the straight primitives of the outline, each with the pen of its condition.
     fn sides(&self) -> impl Iterator<Item = ([Point; 2], Pen)> {
-        self.picture.problem.domain.edges.iter().flat_map(|edge| {
-            let points = || edge.curve.flattened(2e-3);
-            points()
-                .zip(points().skip(1))
-                .map(|ends| (ends.into(), EdgeStyle::of(edge.condition).pen))
-        })
+        outline_pieces(&self.picture.problem.domain)
     }
 
     fn outline(&self, z: f64, width: f32) -> impl Iterator<Item = Primitive> {
@@ -123,21 +147,6 @@ impl Solid<'_> {
         primitives.into_iter().map(|(_, primitive)| primitive)
     }
 
-    /// Labels the top of each singular edge with its exponent, if there are few.
-    fn add_labels(&self, primitives: &mut Vec<Primitive>) {
-        let corners = self.picture.problem.singular_corners();
-        let singular: Vec<_> = corners.filter(|corner| corner.is_singular()).collect();
-        if singular.len() <= FEW_EDGES {
-            for corner in singular {
-                let words = format!("$λ$ = {}", short(corner.leading_exponent(), 3));
-                primitives.push(Primitive::Label(
-                    self.spot(corner.at, self.prism.z[1]),
-                    words,
-                ));
-            }
-        }
-    }
-
     /// Returns the primitives from the bottom up. Seen from above, the section across hides what is
     /// below it.
     pub(super) fn primitives(&self) -> Vec<Primitive> {
@@ -155,7 +164,8 @@ impl Solid<'_> {
         primitives.extend(self.storey([cut, top]));
         primitives.extend(self.outline(top, 1.2));
         if self.marks_edges {
-            self.add_labels(&mut primitives);
+            let labels = exponent_labels(&self.picture.problem, |corner| self.spot(corner.at, top));
+            primitives.extend(labels);
         }
         primitives
     }

@@ -307,6 +307,16 @@ impl Corner {
         exponents.first().copied().unwrap_or(f64::NAN)
     }
 
+    /// Returns the lowest exponent that a conical point would have if its outline were not revolved.
+    #[cfg(feature = "gui")]
+    pub(crate) fn exponent_as_wedge(&self) -> f64 {
+        let wedge = Self {
+            cone: None,
+            ..self.clone()
+        };
+        wedge.with_profiles(1.0).leading_exponent()
+    }
+
     /// Returns the best conductivity here over the worst.
     #[cfg(feature = "gui")]
     pub(crate) fn contrast(&self) -> f64 {

@@ -33,6 +33,15 @@ impl Problem {
         self.formulas.media.iter().any(super::Medium::varies)
     }
 
+    /// Tells the same of the materials round one corner.
+    #[cfg(feature = "gui")]
+    pub(crate) fn has_varying_conductivity_at(&self, corner: &super::Corner) -> bool {
+        corner.sectors.iter().any(|sector| {
+            let (_, material) = self.domain.face(sector.faces[0]);
+            self.formulas.media[material].varies()
+        })
+    }
+
     /// Names what makes the problem general, as words to follow "it". A plain problem has none.
     pub(crate) fn generality(&self) -> Option<&'static str> {
         if self.is_nonlinear() {

@@ -169,6 +169,7 @@ impl App {
         let mut bar = Toolbar {
             kind: self.document.case.draft.kind,
             extent: self.document.case.draft.extent(),
+            is_revolved: self.document.case.draft.is_revolved,
             is_in_lesson: self.walkthrough.is_some(),
             study: &mut self.study,
             viewer: &mut self.viewer,

@@ -6,7 +6,7 @@ use egui::{Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 use super::corners::Ring;
 use super::labels::{Freedom, Label, Labels, Site};
 use super::pointer::Hit;
-use super::{Canvas, Scene, annotations, corners, notes};
+use super::{Canvas, Scene, annotations, axis, corners, notes};
 use crate::geometry::{Contour as _, Role, VertexId};
 use crate::io::chart::EdgeStyle;
 use crate::math::Point;
@@ -42,7 +42,8 @@ impl Canvas {
         } else {
             Vec::new()
         };
-        self.paint_edges(scene, outlines, study, hovered_edge);
+        self.paint_edges(scene, draft, study, hovered_edge);
+        axis::paint(scene, draft);
         for ring in &rings {
             ring.paint(scene, labels);
         }
@@ -53,6 +54,7 @@ impl Canvas {
         annotations::point_sources(scene, labels, outlines);
 
         corners::label_rings(scene, labels, &rings, &in_hand);
+        axis::label(scene, labels, draft);
         match &study.domain {
             Some(domain) if self.tool == Tool::Select => {
                 annotations::peaks(scene, labels, draft, study);
@@ -74,13 +76,8 @@ impl Canvas {
         }
     }
 
-    fn paint_edges(
-        &self,
-        scene: Scene,
-        outlines: &Outlines,
-        study: &Study,
-        hovered: Option<VertexId>,
-    ) {
+    fn paint_edges(&self, scene: Scene, draft: &Draft, study: &Study, hovered: Option<VertexId>) {
+        let outlines = &draft.outlines;
         let Scene {
             painter,
             camera,
@@ -112,7 +109,9 @@ impl Canvas {
                     painter.line(line.clone(), Stroke::new(12.0, colour));
                 }
             }
-            styled(scene, &outlines[id.outline], id.index, &lines);
+            if !draft.is_axis(id) {
+                styled(scene, &outlines[id.outline], id.index, &lines);
+            }
         }
     }
 }
@@ -230,8 +229,13 @@ fn styled(scene: Scene, ring: &Outline, index: usize, lines: &[Vec<Pos2>]) {
 }
 
 /// Paints the edges alone, for the second pane.
-pub(super) fn plain(scene: Scene, outlines: &Outlines) {
-    for id in back_to_front(outlines) {
+pub(super) fn plain(scene: Scene, draft: &Draft) {
+    let outlines = &draft.outlines;
+    axis::paint(scene, draft);
+    for id in back_to_front(outlines)
+        .into_iter()
+        .filter(|&id| !draft.is_axis(id))
+    {
         styled(
             scene,
             &outlines[id.outline],

@@ -75,6 +75,18 @@ impl Caption {
     }
 }
 
+/// Says in the caption's place why there is no picture.
+pub(super) fn no_solution(scene: Scene, labels: &mut labels::Labels) {
+    let plate = scene.painter.text(
+        scene.camera.rect.min + vec2(12.0, 8.0),
+        egui::Align2::LEFT_TOP,
+        "No solution was found",
+        theme::bold(17.0),
+        scene.palette.fault,
+    );
+    labels.reserve(plate, "");
+}
+
 /// Writes the value under the pointer beside it.
 pub(super) fn read_value(scene: Scene, picture: &Picture, meaning: &Meaning, position: Pos2) {
     let Scene {

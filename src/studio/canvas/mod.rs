@@ -1,6 +1,7 @@
 //! The canvas is both the editor of the polygon and the picture of the solution.
 
 mod annotations;
+mod axis;
 pub(super) mod boundary;
 mod camera;
 mod caption;

@@ -16,6 +16,7 @@ use super::{
 use crate::io::picture::{Picture, Relief};
 use crate::math::Point;
 use crate::model::{Draft, Meaning};
+use crate::physics::Place;
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Command, Hidden, Preferences, Tool};
 use crate::studio::study::{Shown, Study};
@@ -180,7 +181,7 @@ impl Canvas {
             field::grid(scene);
             let faint = self.is_faint(shown, study);
             self.maps.heatmap(scene, picture, faint, showing.contours);
-            boundary::plain(scene, &draft.outlines);
+            boundary::plain(scene, draft);
             if let Some(position) = response.hover_pos()
                 && camera.rect.contains(position)
             {
@@ -226,6 +227,8 @@ impl Canvas {
             labels.reserve(caption.plate, picture.field.entry().meaning);
             labels.reserve(bar.plate, notes::COLOUR_BAR);
             legend = Some((caption, bar));
+        } else if study.fault_at(&Place::Unsolved).is_some() {
+            caption::no_solution(scene, &mut labels);
         }
         self.paint_drawing(scene, &mut labels, draft, study, pointing);
         field::axes(scene, &mut labels);
@@ -237,7 +240,7 @@ impl Canvas {
         if let Some(position) = showing.response.hover_pos()
             && self.tool == Tool::Select
             && self.drag.is_none()
-            && let Some(note) = note_at(position, &labels, &draft.outlines, pointing.hover)
+            && let Some(note) = note_at(position, &labels, draft, pointing.hover)
         {
             showing.response.clone().on_hover_text_at_pointer(note);
         }
@@ -276,7 +279,7 @@ impl Canvas {
         if self.shows_probe() {
             overlays::probe_line(scene, self.probe, pointing.probe_end);
         }
-        self.paint_sketch(scene, labels, &draft.outlines, pointing.aim);
+        self.paint_sketch(scene, labels, draft, pointing.aim);
     }
 
     /// Writes where the point in hand is, or else the value under the pointer.
@@ -303,13 +306,14 @@ impl Canvas {
 }
 
 /// Explains what is under the pointer: a label or a ring, or else a vertex or an edge.
-fn note_at(at: Pos2, labels: &Labels, outlines: &Outlines, hover: Option<Hit>) -> Option<String> {
+fn note_at(at: Pos2, labels: &Labels, draft: &Draft, hover: Option<Hit>) -> Option<String> {
     if let Some(note) = labels.note_at(at) {
         return Some(note.into());
     }
     Some(match hover? {
         Hit::Vertex(id) => notes::vertex(id),
-        Hit::Edge(id) => notes::edge(outlines, id),
+        Hit::Edge(id) if draft.is_axis(id) => notes::AXIS.into(),
+        Hit::Edge(id) => notes::edge(&draft.outlines, id),
     })
 }
 

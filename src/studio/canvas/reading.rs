@@ -7,6 +7,7 @@ use egui::accesskit::{Live, Role as NodeRole};
 
 use super::{Canvas, canvas_id, caption, wording};
 use crate::geometry::{Bend, Role, VertexId};
+use crate::io::picture::names::REVOLVED;
 use crate::math::Point;
 use crate::model::{Draft, Fillet};
 use crate::notation::{maths, scientific, short};
@@ -142,10 +143,15 @@ impl ReadingWriter<'_> {
         let entry = draft.kind.entry();
         let statement = maths::plain(entry.statement.text(draft.is_uniform()));
         let mut parts = vec![format!("The equation is {statement}")];
+        if draft.is_revolved {
+            parts.push(format!("the drawing is {REVOLVED}"));
+        }
         for &coefficient in entry.coefficients {
             let label = maths::plain(coefficient.entry().label);
             let value = wording::formula(&draft.coefficient_text(coefficient));
-            parts.push(format!("{label} {value}"));
+            if !value.is_empty() {
+                parts.push(format!("{label} {value}"));
+            }
         }
         if let Some(outer) = draft.outlines.first().filter(|_| !draft.is_uniform()) {
             let properties = maths::plain(&wording::properties(outer));
@@ -198,7 +204,12 @@ impl ReadingWriter<'_> {
                 format!("a circle of radius {} round {start}", short(radius, 6))
             }
         };
-        let mut parts = vec![wording::edge(outlines, id), course];
+        let what_holds = if self.draft.is_axis(id) {
+            format!("{}: on the axis", text::item("Edge", id))
+        } else {
+            wording::edge(outlines, id)
+        };
+        let mut parts = vec![what_holds, course];
         if Fillet::of_edge(ring, id.index).is_some() {
             parts.extend(wording::peak(self.draft, self.study, id));
         }
@@ -240,6 +251,9 @@ impl ReadingWriter<'_> {
         let mut parts = vec![format!(
             "{name} at {at} is singular, with an angle of {degrees}°"
         )];
+        if corner.is_conical() {
+            parts.push("it is a conical point".into());
+        }
         for (term, function) in corner.singular_functions().iter().enumerate() {
             parts.push(format!("its exponent λ is {}", text::exponent(function)));
             if let Some(gamma) = self.gamma(corner, term) {

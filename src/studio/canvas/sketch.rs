@@ -56,9 +56,9 @@ impl Canvas {
 
     /// Returns the number of points, for a tool that takes just so many.
     fn needs(&self) -> Option<usize> {
-        match (self.tool, self.crack_edge) {
-            (Tool::Well, _) => Some(1),
-            (Tool::Circle(_), _) | (Tool::Crack, None) => Some(2),
+        match self.tool {
+            Tool::Well => Some(1),
+            Tool::Circle(_) => Some(2),
             _ => None,
         }
     }
@@ -205,6 +205,9 @@ impl Canvas {
                 return outlines;
             }
             (Tool::Crack, None, _) => {
+                // A slit is a hole that goes out along its path, and comes back.
+                let way_back = points.iter().skip(1).rev().skip(1);
+                ring.extend(way_back.map(|&at| Vertex::new(at)));
                 for face in &mut ring {
                     face.condition = Condition::Neumann;
                 }
@@ -218,7 +221,7 @@ impl Canvas {
             _ => {}
         }
         if ring.role == Role::Region
-            && let Some(outer) = outlines.first()
+            && let Some(outer) = outline::material_round(&outlines, &ring)
         {
             ring.contrast_with(outer);
         }
@@ -230,7 +233,7 @@ impl Canvas {
         &self,
         scene: Scene,
         labels: &mut Labels,
-        outlines: &Outlines,
+        draft: &Draft,
         aim: Option<Point>,
     ) {
         let Scene {
@@ -270,7 +273,7 @@ impl Canvas {
             _ => 2,
         };
         if points.len() >= least {
-            self.preview(scene, labels, outlines, &points);
+            self.preview(scene, labels, draft, &points);
         }
     }
 
@@ -303,10 +306,10 @@ impl Canvas {
     }
 
     /// Marks the singular corners that the sketch would make, or the fault that it would cause.
-    fn preview(&self, scene: Scene, labels: &mut Labels, outlines: &Outlines, points: &[Point]) {
+    fn preview(&self, scene: Scene, labels: &mut Labels, draft: &Draft, points: &[Point]) {
         let draft = Draft {
-            outlines: self.with_sketch(outlines, points),
-            ..Draft::default()
+            outlines: self.with_sketch(&draft.outlines, points),
+            ..draft.clone()
         };
         match draft.domain() {
             Ok(domain) => {

@@ -1,4 +1,4 @@
-//! This module paints the picture in space: the field as a surface, or a prism as a solid.
+//! This module paints the picture in space: the field as a surface, or a 3D body as a solid.
 
 use egui::{Align2, Color32, CursorIcon, Mesh, Rect, Response, Shape, Stroke, Ui, Vec2, vec2};
 

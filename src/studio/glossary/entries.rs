@@ -258,6 +258,24 @@ const PROBLEM: &[GlossaryEntry] = &[
             corner becomes a singular edge.",
     },
     GlossaryEntry {
+        name: "Body of revolution",
+        spellings: &["revolved", "of revolution"],
+        meaning: "The round solid that is made by turning the drawing about the $y$ axis. Then $x$ \
+            is the radius, and integrals and fluxes are those of the whole body.",
+    },
+    GlossaryEntry {
+        name: "Conical point",
+        spellings: &["conical point"],
+        meaning: "A vertex on the axis of a revolved drawing, which becomes the tip of a cone. Its \
+            exponent differs from that of a flat corner with the same angle.",
+    },
+    GlossaryEntry {
+        name: "Nonlinear",
+        spellings: &["nonlinear"],
+        meaning: "An equation is nonlinear if its conductivity, its source or an edge's flux \
+            depends on $u$ itself. It may then have several solutions, or none.",
+    },
+    GlossaryEntry {
         name: "Direct solve",
         spellings: &["direct solve", "solved directly"],
         meaning: "The program's own fast and accurate answer, which uses no network. Training is \

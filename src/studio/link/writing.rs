@@ -125,7 +125,7 @@ fn with_view(contents: Keys, draft: &Draft, viewer: &Viewer, look: &Look) -> Key
         field: (in_lesson || look.field != Field::Solution).then(|| look.field.name().into()),
         tab: Some(viewer.tab.name().into()),
         surface: (in_lesson || look.surface).then_some(look.surface),
-        solid: (look.surface && draft.prism.is_some()).then_some(look.solid),
+        solid: (look.surface && (draft.prism.is_some() || draft.is_revolved)).then_some(look.solid),
         flux_lines: (in_lesson || look.flux_lines).then_some(look.flux_lines),
         vertex: vertex.map(|k| k + 1),
         zoom: (in_lesson || magnifier.depth > 0).then_some(magnifier.depth.into()),

@@ -53,7 +53,9 @@ pub(super) fn inward(outlines: &Outlines, id: VertexId, at: Point) -> Point {
     let ring = &outlines[id.outline];
     let normal = nearest_curve(outlines, id, at).normal(at);
     let is_hole = id.outline > 0 && ring.role.is_boundary();
-    let on_left = ring.area() == 0.0 || (ring.area() > 0.0) != is_hole;
+    let perimeter: f64 = ring.curves().map(Curve::length).sum();
+    let is_slit = ring.area().abs() <= 1e-14 * perimeter * perimeter;
+    let on_left = is_slit || (ring.area() > 0.0) != is_hole;
     if !normal.is_finite() {
         Point::ZERO
     } else if on_left {
@@ -135,6 +137,20 @@ pub(super) fn enclosing(outlines: &Outlines, p: Point) -> Option<usize> {
             .abs()
             .total_cmp(&outlines[b].area().abs())
     })
+}
+
+/// Returns the outline of the material in which a new region lies: the smallest region that holds
+/// the middles of most of its edges, or else the outer outline.
+pub(super) fn material_round<'a>(outlines: &'a Outlines, new: &Outline) -> Option<&'a Outline> {
+    let holds_it = |region: &&Outline| {
+        let inside = new
+            .curves()
+            .filter(|edge| winding(region.curves(), edge.middle()) != 0);
+        region.role == Role::Region && 2 * inside.count() > new.curves().count()
+    };
+    let around = outlines.iter().filter(holds_it);
+    let smallest = around.min_by(|a, b| a.area().abs().total_cmp(&b.area().abs()));
+    smallest.or(outlines.first())
 }
 
 /// Puts an outline in its place among the others, and gives that.

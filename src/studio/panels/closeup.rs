@@ -6,6 +6,7 @@ use egui::{Align, Button, CollapsingHeader, Layout, Ui};
 use super::tabs::whose;
 use super::{expansion, explained};
 use crate::io::chart::{Chart, LevelLine, Pen, Style, Trace};
+use crate::math::Jet3;
 use crate::notation;
 use crate::numerics::measure::{Closeup, Magnifier};
 use crate::physics::diffusion::Corner;
@@ -123,18 +124,20 @@ impl LeadingTerm {
         if is_forced(near, lambda, magnifier) {
             return None;
         }
-        let (phi, turn) = corner.profile(lambda, magnifier.theta(corner));
-        let steepness = gamma * lambda * phi.hypot(turn);
+        // The term is a power of r on each ray, so its jets at r = 1 give all of it.
+        let jet_at = |theta: f64| corner.jet(lambda, corner.ray(theta));
+        let on_ray = jet_at(magnifier.theta(corner));
+        let steepness = gamma * Jet3::flat(on_ray).steepness();
         let size = gamma * (magnifier.arc_radius(corner) * scale).powf(lambda);
-        let wave = near.arc.iter().map(|&[degrees, _]| {
-            let (phi, _) = corner.profile(lambda, degrees.to_radians());
-            [degrees, size * phi]
-        });
+        let wave = near
+            .arc
+            .iter()
+            .map(|&[degrees, _]| [degrees, size * jet_at(degrees.to_radians()).value]);
         let function = text::singular_function(&corner.singular_function(lambda));
         let name = format!("$γ {function}$");
         Some(Self {
             gradient: power_law("λ − 1", steepness, lambda - 1.0, &gradient_on_ray(near)),
-            value: power_law("λ", gamma * phi, lambda, &value_on_ray(near)),
+            value: power_law("λ", gamma * on_ray.value, lambda, &value_on_ray(near)),
             arc: Trace::new(&name, Pen::Singular, Style::Dashed, wave),
         })
     }
@@ -228,12 +231,21 @@ fn charts(study: &Study, corner: &Corner) -> Vec<Chart> {
         add_law(&mut value, leading.value);
         add_law(&mut arc, leading.arc);
     }
-    let exponent = if corner.contrast() > 1.0 {
-        contrasts(corner)
+    let mut charts = vec![gradient.keyed(), value.keyed(), arc.keyed()];
+    charts.extend(what_if(corner));
+    charts
+}
+
+/// Makes the chart of what the exponent would be at another angle or ratio of conductivities. The
+/// laws that it plots are those of a wedge whose materials have no grain.
+fn what_if(corner: &Corner) -> Option<Chart> {
+    if corner.is_conical() || corner.is_stretched() || corner.caveat.is_some() {
+        None
+    } else if corner.contrast() > 1.0 {
+        Some(contrasts(corner))
     } else {
-        exponents(corner)
-    };
-    vec![gradient.keyed(), value.keyed(), arc.keyed(), exponent]
+        Some(exponents(corner))
+    }
 }
 
 /// Adds what theory predicts to a chart, if anything was measured.

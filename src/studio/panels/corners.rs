@@ -7,7 +7,7 @@ use egui::{Align2, Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
 use crate::math::{Measured, Point};
 use crate::notation;
 use crate::numerics::solution::Solution;
-use crate::physics::diffusion::{Corner, Extent, Outline, Vertex};
+use crate::physics::diffusion::{Corner, Domain, Extent, Outline, Vertex};
 use crate::studio::canvas::Canvas;
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Hidden, Selection, Tool};
@@ -47,13 +47,15 @@ pub(in crate::studio) fn show(
         .filter(|corner| corner.is_singular())
         .collect();
     let only_jumps = jumps.iter().filter(|corner| !corner.is_singular());
+    let has_caveats = domain.corners.iter().any(|corner| corner.caveat.is_some());
     let heading = match singular.len() + only_jumps.count() {
+        0 if has_caveats => "Singular corners".into(),
         0 => "No singular corners".into(),
         1 => "1 singular corner".into(),
         count => format!("{count} singular corners"),
     };
     widgets::heading(ui, &heading);
-    if singular.is_empty() && jumps.is_empty() {
+    if singular.is_empty() && jumps.is_empty() && !has_caveats {
         widgets::remark(
             ui,
             "To make one, open an angle past 180°, or let a Dirichlet edge meet a Neumann edge \
@@ -70,6 +72,7 @@ pub(in crate::studio) fn show(
         let mut rect = Rect::from_min_size(ui.cursor().min, vec2(ui.available_width(), height));
         if ui.is_rect_visible(rect) || reveal.is_some() {
             let card = Card {
+                domain,
                 corner,
                 study,
                 colour: Palette::of(ui).series(rank),
@@ -85,6 +88,7 @@ pub(in crate::studio) fn show(
         }
     }
     name_jumps(ui, &jumps);
+    name_caveats(ui, domain);
     if domain.wells().next().is_some() {
         widgets::remark(
             ui,
@@ -94,15 +98,28 @@ pub(in crate::studio) fn show(
 }
 
 /// Gives a corner's angle and conditions in words.
-pub(super) fn wedge(corner: &Corner) -> String {
+pub(super) fn wedge(domain: &Domain, corner: &Corner) -> String {
     let degrees = notation::short(corner.angle.to_degrees(), 5);
-    match corner.flanks {
-        Some([first, last]) => format!(
-            "$ω = {degrees}°$, {}–{}",
-            first.condition.title(),
-            last.condition.title()
-        ),
-        None => "Inside the domain".into(),
+    let Some(flanks) = corner.flanks else {
+        return "Inside the domain".into();
+    };
+    let [first, last] = flanks.map(|flank| {
+        if domain.is_axis(flank.edge) {
+            "axis"
+        } else {
+            flank.condition.title()
+        }
+    });
+    format!("$ω = {degrees}°$, {first}–{last}")
+}
+
+/// Says of each corner whose exponents are not listed why that is.
+fn name_caveats(ui: &mut Ui, domain: &Domain) {
+    for corner in &domain.corners {
+        if let Some(caveat) = corner.caveat {
+            let name = text::item("Vertex", corner.id);
+            widgets::remark(ui, &format!("{name}: {}", caveat.sentence()));
+        }
     }
 }
 
@@ -127,6 +144,7 @@ fn name_jumps(ui: &mut Ui, jumps: &[&Corner]) {
 }
 
 struct Card<'a> {
+    domain: &'a Domain,
     corner: &'a Corner,
     study: &'a Study,
     colour: Color32,
@@ -152,11 +170,14 @@ impl Card<'_> {
                 ui.spacing_mut().item_spacing.y = 3.0;
                 ui.spacing_mut().interact_size.y = 18.0;
                 self.header(ui, outlines);
-                let wedge = wedge(self.corner);
+                let wedge = wedge(self.domain, self.corner);
                 ui.label(text::typeset(&wedge, 12.5, Palette::of(ui).ink));
-                let reason = widgets::remark(ui, self.reason());
+                let reason = widgets::remark(ui, &self.reason());
                 if let Some(note) = self.robin_note(outlines) {
                     reason.on_hover_text(text::body(ui, &note));
+                }
+                if let Some(note) = self.freezing_note() {
+                    widgets::remark(ui, note);
                 }
                 self.terms(ui);
                 let method = self.study.method();
@@ -180,11 +201,10 @@ impl Card<'_> {
 
     /// Says within what distance a Robin edge acts as a Neumann edge.
     fn robin_note(&self, outlines: &Outlines) -> Option<String> {
-        let domain = self.study.domain.as_ref()?;
         if self.corner.transfer() <= 0.0 {
             return None;
         }
-        let reach = notation::short(domain.scale / self.corner.transfer(), 2);
+        let reach = notation::short(self.domain.scale / self.corner.transfer(), 2);
         let is_uniform = outlines.iter().all(Outline::is_uniform);
         let k = if is_uniform { "1" } else { "k" };
         Some(format!(
@@ -225,22 +245,79 @@ impl Card<'_> {
     }
 
     /// Says why the corner is singular.
-    fn reason(&self) -> &'static str {
-        if self.corner.joins_materials() {
+    fn reason(&self) -> String {
+        let corner = self.corner;
+        if corner.is_conical() {
+            let as_wedge = notation::short(corner.exponent_as_wedge(), 4);
+            return format!(
+                "A conical point, since it lies on the axis. A wedge of the same outline would \
+                 have $λ$ = {as_wedge}."
+            );
+        }
+        if corner.is_stretched() && !corner.joins_materials() {
+            let frozen = notation::short(corner.frozen_angle().to_degrees(), 5);
+            let law = if corner.is_mixed() {
+                "π/(2ω*)"
+            } else {
+                "π/ω*"
+            };
+            return format!(
+                "The matrix $k$ makes this angle act as $ω* = {frozen}°$, so $λ = {law}$ is below 1."
+            );
+        }
+        let reason = if corner.is_stretched() {
+            "Two materials meet here, and a matrix $k$ changes the angle that each takes up."
+        } else if corner.joins_materials() {
             "Two materials meet here, which can make the slope unbounded."
-        } else if self.corner.is_mixed() {
+        } else if corner.is_mixed() {
             "The condition changes at more than 90°, so $λ = π/(2ω)$ is below 1."
-        } else if self.corner.angle == TAU {
+        } else if corner.angle == TAU {
             "A crack's tip: $λ = π/ω$ is below 1."
         } else {
             "Re-entrant, so $λ = π/ω$ is below 1."
+        };
+        reason.into()
+    }
+
+    /// Says what stands for the equation close to the vertex, if that is not the equation itself.
+    fn freezing_note(&self) -> Option<&'static str> {
+        let corner = self.corner;
+        let solved = self.study.solved();
+        let problem = solved.map(|solved| &solved.answer.solution.problem);
+        // While a vertex is dragged, the solved problem may be a step behind the card.
+        let varies = problem.is_some_and(|problem| {
+            let mut corners = problem.domain.corners.iter();
+            corners.any(|own| own.id == corner.id && problem.has_varying_conductivity_at(own))
+        });
+        if corner.follows_u && solved.is_none() {
+            Some(
+                "$λ$ depends on $u$ at the vertex. With no solution, it is that of the starting $u$.",
+            )
+        } else if corner.follows_u {
+            Some(
+                "$k$ is frozen at the $u$ that the solve finds at the vertex, so $λ$ depends on the data.",
+            )
+        } else if varies {
+            Some("$k$ varies, but only its value at the vertex counts for $λ$.")
+        } else if self.domain.is_revolved() && !corner.is_conical() {
+            Some("Revolved, it is a circular edge, which close up is a wedge.")
+        } else {
+            None
         }
     }
 
     fn terms(&self, ui: &mut Ui) {
-        let meaning = "The term that the solution has here. r is the distance from the vertex, and \
-            θ runs counter-clockwise through the domain from the first edge, or round an inner \
-            point from the x axis.";
+        let meaning = if self.corner.is_stretched() {
+            "The term that the solution has here. r and θ are polar coordinates round the vertex, \
+             in the plane that is stretched until k is the same in all directions."
+        } else if self.corner.is_conical() {
+            "The term that the solution has here. r is the distance from the vertex, and θ is the \
+             angle from the axis. P is the Legendre function of the degree λ."
+        } else {
+            "The term that the solution has here. r is the distance from the vertex, and θ runs \
+             counter-clockwise through the domain from the first edge, or round an inner point \
+             from the x axis."
+        };
         for (term, function) in self.corner.singular_functions().iter().enumerate() {
             ui.add_space(3.0);
             let formula = format!("$γ {}$", text::singular_function(function));

@@ -3,7 +3,9 @@
 use egui::{CollapsingHeader, ComboBox, Id, TextEdit, TextStyle, Ui, UiBuilder};
 use strum::VariantArray;
 
+use super::property::{self, PropertyEditor};
 use crate::geometry::{Owner, Role};
+use crate::io::picture::names::REVOLVED;
 use crate::model::{CoefficientValue, Draft};
 use crate::physics::diffusion::{Coefficient, Condition, Outline, Prism};
 use crate::physics::{Kind, Place};
@@ -27,12 +29,14 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
         statement(ui, draft);
         coefficients(ui, draft, study);
         let is_named = draft.outlines.iter().any(|each| !each.material.is_empty());
-        let has_materials = is_named || !draft.is_uniform();
+        let is_typed = property::field_being_typed(ui.ctx()).is_some();
+        let has_materials = is_named || is_typed || !draft.is_uniform();
         if has_materials {
             materials(ui, draft, study);
         }
+        widgets::complaint(ui, study.fault_at(&Place::Unsolved));
         let faulty = study.faults.iter().any(|fault| is_extra(&fault.place));
-        let header = CollapsingHeader::new(text::remark(ui, "Names, exact solution, prism"));
+        let header = CollapsingHeader::new(text::remark(ui, "Material, 3D, names, exact solution"));
         header
             .open(faulty.then_some(true))
             .show_unindented(ui, |ui| {
@@ -43,7 +47,10 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
                 extras(ui, draft, study);
             })
             .header_response
-            .on_hover_text("Name formulas, give a known solution, or make the problem a 3D one");
+            .on_hover_text(
+                "Set the conductivity, make the problem a 3D one, name formulas, or give a known \
+                 solution",
+            );
     });
 }
 
@@ -55,19 +62,29 @@ fn statement(ui: &mut Ui, draft: &Draft) {
     let statement = entry.statement.text(is_uniform);
     let job = text::typeset(statement, size, Palette::of(ui).ink);
     let meaning = format!("{}. {}", entry.meaning, draft.meaning.legend());
-    ui.vertical_centered(|ui| ui.label(job).on_hover_text(meaning.trim_end()));
+    ui.vertical_centered(|ui| {
+        ui.label(job).on_hover_text(meaning.trim_end());
+        if draft.is_revolved {
+            widgets::remark(ui, &format!("in 3D, {REVOLVED}"));
+        }
+    });
 }
 
 /// Returns whether a place is among the [`extras`].
 fn is_extra(place: &Place) -> bool {
     matches!(
         place,
-        Place::Name(_) | Place::Prism | Place::Exact | Place::Regular
+        Place::Name(_) | Place::Prism | Place::Revolved | Place::Exact | Place::Regular
     )
 }
 
 /// Shows the inputs that are folded away until one has a fault.
 fn extras(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+    revolved(ui, draft);
+    widgets::complaint(ui, study.fault_at(&Place::Revolved));
+    prism(ui, draft);
+    widgets::complaint(ui, study.fault_at(&Place::Prism));
+    ui.separator();
     names(ui, &mut draft.names, study);
     ui.separator();
     optional(ui, "Exact $u =$", &mut draft.exact, &Place::Exact, study);
@@ -78,9 +95,6 @@ fn extras(ui: &mut Ui, draft: &mut Draft, study: &Study) {
         &Place::Regular,
         study,
     );
-    ui.separator();
-    prism(ui, &mut draft.prism);
-    widgets::complaint(ui, study.fault_at(&Place::Prism));
 }
 
 fn kind(ui: &mut Ui, kind: &mut Kind) {
@@ -103,7 +117,8 @@ fn kind(ui: &mut Ui, kind: &mut Kind) {
 fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     for &coefficient in Coefficient::VARIANTS {
         let fault = study.fault_at(&coefficient.place());
-        let is_idle = coefficient == Coefficient::Guess && draft.guess.is_empty();
+        let is_guess = coefficient == Coefficient::Guess;
+        let is_idle = is_guess && !study.is_nonlinear && draft.guess.is_empty();
         if (!draft.kind.reads(coefficient) || is_idle) && fault.is_none() {
             continue;
         }
@@ -113,7 +128,11 @@ fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
                 .on_hover_text(entry.meaning);
             let field = match draft.coefficient_mut(coefficient) {
                 CoefficientValue::Formula(formula) => {
-                    let hint = "a formula in x and y";
+                    let hint = if is_guess {
+                        "optional"
+                    } else {
+                        "a formula in x and y"
+                    };
                     widgets::formula(ui, formula, entry.title, hint, fault.is_some())
                 }
                 CoefficientValue::Number(number) => {
@@ -146,35 +165,63 @@ fn materials(ui: &mut Ui, draft: &mut Draft, study: &Study) {
         let scope = UiBuilder::new().scope_id(Id::unique(("material", index)));
         ui.scope_builder(scope, |ui| {
             let outline = &mut draft.outlines[index];
-            ui.horizontal(|ui| material(ui, draft.kind, outline, owner, &unnamed));
+            material(ui, draft.kind, outline, owner, &unnamed, study);
         });
-        for property in draft.kind.entry().properties {
-            widgets::complaint(ui, study.fault_at(&property.place(owner)));
-        }
     }
 }
 
-/// Shows the properties of one material, and then its name.
-fn material(ui: &mut Ui, kind: Kind, outline: &mut Outline, owner: Owner, unnamed: &str) {
+/// Shows the properties of one material, with its name. A number shares the name's row, and a
+/// formula or a matrix goes below it.
+fn material(
+    ui: &mut Ui,
+    kind: Kind,
+    outline: &mut Outline,
+    owner: Owner,
+    unnamed: &str,
+    study: &Study,
+) {
     let of_owner = match owner {
         Owner::Outline => String::new(),
         owner => format!(" of {owner}"),
     };
-    for property in kind.entry().properties {
+    let mut name = std::mem::take(&mut outline.material);
+    for (index, property) in kind.entry().properties.iter().enumerate() {
         let entry = property.entry();
-        ui.label(text::body(ui, entry.label))
-            .on_hover_text(entry.meaning);
-        let name = format!("{}{of_owner}", entry.title);
-        super::property::field(ui, property.of_mut(outline), &name).on_hover_text(format!(
-            "{}. Drag the number, or click it and type.",
-            entry.meaning
-        ));
+        let fault = study.fault_at(&property.place(owner));
+        let mut editor = PropertyEditor {
+            value: property.of_mut(outline),
+            label: entry.label,
+            name: format!("{}{of_owner}", entry.title),
+            meaning: entry.meaning,
+            is_faulty: fault.is_some(),
+        };
+        let is_compact = editor.is_compact(ui);
+        let width = ui.available_width();
+        ui.horizontal(|ui| {
+            if is_compact {
+                editor.fields(ui, width);
+            }
+            if index == 0 {
+                material_name(ui, &mut name, unnamed, &of_owner);
+            }
+            editor.matrix_switch(ui);
+        });
+        if !is_compact {
+            editor.fields(ui, width);
+        }
+        widgets::complaint(ui, fault);
     }
-    let name = TextEdit::singleline(&mut outline.material)
+    outline.material = name;
+}
+
+fn material_name(ui: &mut Ui, name: &mut String, unnamed: &str, of_owner: &str) {
+    let room = ui.available_width() - property::SWITCH_WIDTH - ui.spacing().item_spacing.x;
+    let field = TextEdit::singleline(name)
+        .id_salt("name")
         .hint_text(unnamed)
         .frame(egui::Frame::NONE.inner_margin(egui::Margin::symmetric(0, 4)))
-        .desired_width(ui.available_width());
-    ui.add(name)
+        .desired_width(room);
+    ui.add(field)
         .accessible_name(format!("Material{of_owner}"))
         .on_hover_text("The name of this material. Click it to change it.");
 }
@@ -244,13 +291,27 @@ fn optional(ui: &mut Ui, label: &str, formula: &mut Option<String>, place: &Plac
     widgets::complaint(ui, fault);
 }
 
-fn prism(ui: &mut Ui, prism: &mut Option<Prism>) {
+/// Shows the switch that turns the outline about the y axis. That takes the place of any prism.
+fn revolved(ui: &mut Ui, draft: &mut Draft) {
+    let switch = ui
+        .checkbox(&mut draft.is_revolved, "Revolved about the y axis")
+        .on_hover_text(
+            "Turn the drawing into a round body. Then x is the radius, so draw at x ≥ 0.",
+        );
+    if switch.changed() {
+        draft.prism = None;
+    }
+}
+
+fn prism(ui: &mut Ui, draft: &mut Draft) {
+    let prism = &mut draft.prism;
     let mut extruded = prism.is_some();
     if ui
         .checkbox(&mut extruded, "Cross-section of a 3D prism")
         .on_hover_text("Pull the polygon up along z")
         .changed()
     {
+        draft.is_revolved = false;
         *prism = extruded.then_some(Prism {
             z: [0.0, 1.0],
             bottom: Condition::Dirichlet,

@@ -48,8 +48,14 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut 
         widgets::remark(ui, words);
     }
     if known < terms.len() {
-        let words = "Higher terms are not told apart on a prism, an arc or a Robin edge, or \
-            between screened materials.";
+        let problem = study.solved().map(|solved| &solved.answer.solution.problem);
+        let words = match problem.and_then(|problem| problem.generality()) {
+            Some(what) => &format!("Higher terms are not told apart, since the problem {what}."),
+            None => {
+                "Higher terms are not told apart on a prism, an arc or a Robin edge, or between \
+                 screened materials."
+            }
+        };
         widgets::remark(ui, words);
     }
     ui.spacing_mut().slider_width = (ui.available_width() - 150.0).max(40.0);

@@ -8,9 +8,10 @@ use egui::{
     UiBuilder, vec2,
 };
 
+use super::property::PropertyEditor;
 use crate::geometry::{Bend, Owner, Role, VertexId};
 use crate::model::{Draft, Fillet};
-use crate::physics::diffusion::{Coefficient, Condition, Vertex};
+use crate::physics::diffusion::{Coefficient, Condition, Property, Vertex};
 use crate::physics::{Kind, Place};
 use crate::studio::canvas::{Canvas, boundary, is_control_focused, notes, wording};
 use crate::studio::controls::Controls;
@@ -52,6 +53,8 @@ impl Inspector<'_> {
                     ui,
                     if self.study.look.solid && self.draft.prism.is_some() {
                         "Solid, with its singular edges in pink"
+                    } else if self.study.look.solid && self.draft.is_revolved {
+                        "Solid of revolution, with a third cut away"
                     } else {
                         "Surface"
                     },
@@ -75,7 +78,15 @@ impl Inspector<'_> {
                 ui.push_id(id, |ui| self.vertex(ui, id));
             }
             (Tool::Select, Selection::Edges(ids)) => {
-                ui.push_id(ids[0], |ui| self.edges(ui, &ids));
+                let mut with_data = ids.clone();
+                with_data.retain(|&id| !self.draft.is_axis(id));
+                ui.push_id(ids[0], |ui| {
+                    if with_data.is_empty() {
+                        self.axis(ui, &ids);
+                    } else {
+                        self.edges(ui, &with_data);
+                    }
+                });
             }
             (tool, _) => self.sketch(ui, tool),
         }
@@ -153,10 +164,15 @@ impl Inspector<'_> {
             "singular, since the data jump and $|∇u|$ grows as $1/r$"
         } else if corner.is_singular() {
             "singular"
+        } else if corner.caveat.is_some() {
+            "its exponents are not known"
         } else {
             "not singular, since no exponent is below 1"
         };
-        Some(format!("{}: {verdict}.", super::corners::wedge(corner)))
+        Some(format!(
+            "{}: {verdict}.",
+            super::corners::wedge(domain, corner)
+        ))
     }
 
     /// Returns whether any of the edges has a fault. With a valid domain the fault is in the data,
@@ -267,30 +283,63 @@ impl Inspector<'_> {
         }
     }
 
+    /// Shows a region's properties and its source. A number goes into the first row, and a formula
+    /// or a matrix into the second.
     fn region(&mut self, ui: &mut Ui, ids: &[VertexId]) {
         let id = ids[0];
+        let has_source = self.draft.kind.reads(Coefficient::Source);
+        let mut wide = Vec::new();
         ui.horizontal(|ui| {
             widgets::heading(ui, &text::owner(id));
-            for property in self.draft.kind.entry().properties {
-                let entry = property.entry();
-                ui.label(text::body(ui, &format!(" {}", entry.label)));
-                let value = property.of_mut(&mut self.draft.outlines[id.outline]);
-                let field =
-                    super::property::field(ui, value, &format!("{} of the region", entry.title));
-                self.canvas.data_field.get_or_insert(field.id);
-                field.on_hover_text(notes::CONDUCTIVITY);
+            for &property in self.draft.kind.entry().properties {
+                if self.editor(id, property).is_compact(ui) {
+                    self.property(ui, id, property, 0.0);
+                } else {
+                    wide.push(property);
+                }
+                self.editor(id, property).matrix_switch(ui);
             }
             if ids.len() == 1 {
                 self.bend(ui, id);
             }
             self.extras(ui, ids);
         });
-        if self.draft.kind.reads(Coefficient::Source) {
-            ui.horizontal(|ui| {
+        ui.horizontal(|ui| {
+            for property in wide {
+                let is_matrix = property.of(&self.draft.outlines[id.outline]).texts().len() > 1;
+                let share = if is_matrix { 0.25 } else { 0.6 };
+                self.property(ui, id, property, share * ui.available_width());
+            }
+            if has_source {
                 ui.label(text::body(ui, "$f =$"));
                 self.load(ui, id, "Source of the region", "as outside");
-            });
+            }
+        });
+    }
+
+    fn editor(&mut self, region: VertexId, property: Property) -> PropertyEditor<'_> {
+        let entry = property.entry();
+        PropertyEditor {
+            value: property.of_mut(&mut self.draft.outlines[region.outline]),
+            label: entry.label,
+            name: format!("{} of the region", entry.title),
+            meaning: notes::CONDUCTIVITY,
+            is_faulty: self.study.fault_at(&property.place(region.owner)).is_some(),
         }
+    }
+
+    fn property(&mut self, ui: &mut Ui, region: VertexId, property: Property, width: f32) {
+        let field = self.editor(region, property).fields(ui, width);
+        self.canvas.data_field.get_or_insert(field.id);
+    }
+
+    /// Says that the selected edges lie on the axis, where there is nothing to set.
+    fn axis(&mut self, ui: &mut Ui, ids: &[VertexId]) {
+        ui.horizontal(|ui| {
+            widgets::heading(ui, &format!("{}, on the axis", text::item("Edge", ids[0])));
+            self.extras(ui, ids);
+        });
+        self.hint(ui, notes::AXIS);
     }
 
     /// Shows the selection's name and its rarer buttons, in a menu if the row has no room for them.
@@ -464,12 +513,10 @@ fn name_field(ui: &mut Ui, name: &mut String, purpose: &str, width: f32) -> Resp
 fn sketch_hint(tool: Tool, points: usize) -> &'static str {
     match (tool, points) {
         (Tool::Crack, 0) => "Click where the crack starts: on an edge, or inside for a slit.",
-        (Tool::Crack, 1) => {
-            "Click the next point. A slit ends there; a crack from an edge ends where you click \
-             twice."
-        }
         (Tool::Crack, _) => "Click along the crack, and click its tip twice.",
-        (Tool::Region, 0..3) => "Click the region's vertices. They may lie on edges.",
+        (Tool::Region, 0..3) => {
+            "Click the region's vertices. They may lie on edges, or inside another region."
+        }
         (Tool::Region, _) => "Click the first vertex again to close the region.",
         (Tool::Circle(_), 0) => "Click its centre.",
         (Tool::Circle(_), _) => "Click a point of its rim.",

@@ -1,4 +1,4 @@
-//! This panel shows how linear finite elements converge on finer and finer meshes, with the
+//! This panel shows how finite elements converge on finer and finer meshes, with the
 //! networks beside them.
 
 use egui::Ui;
@@ -91,8 +91,9 @@ fn pin_runs(chart: &mut Chart) {
 }
 
 fn choose_elements(ui: &mut Ui, chosen: &mut Elements) {
-    let width = (ui.available_width() - 6.0) / 3.0;
+    let width = (ui.available_width() - 7.0) / Elements::VARIANTS.len() as f32;
     widgets::segments(ui, |ui| {
+        ui.spacing_mut().button_padding.x = 2.0;
         for &kind in Elements::VARIANTS {
             if widgets::wide_segment(ui, *chosen == kind, kind.title(), width)
                 .on_hover_text(meaning(kind))

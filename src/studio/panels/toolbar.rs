@@ -25,6 +25,7 @@ const VIEW_CONTROLS: f32 = 280.0;
 pub(in crate::studio) struct Toolbar<'a> {
     pub(in crate::studio) kind: Kind,
     pub(in crate::studio) extent: Extent,
+    pub(in crate::studio) is_revolved: bool,
     pub(in crate::studio) is_in_lesson: bool,
     pub(in crate::studio) study: &'a mut Study,
     pub(in crate::studio) viewer: &'a mut Viewer,
@@ -84,6 +85,8 @@ impl Toolbar<'_> {
             if self.study.look.surface {
                 ui.horizontal(|ui| self.solid(ui));
             }
+        } else if self.is_revolved && self.study.look.surface {
+            ui.horizontal(|ui| self.solid(ui));
         }
     }
 
@@ -159,8 +162,12 @@ impl Toolbar<'_> {
         let look = &mut self.study.look;
         segments(ui, |ui| {
             for (solid, label, meaning) in [
-                (true, "Solid", "The prism, cut across and along"),
-                (false, "Surface", "The field at this height"),
+                (true, "Solid", "The whole body, cut open"),
+                (
+                    false,
+                    "Surface",
+                    "The field on the cross-section, as a height",
+                ),
             ] {
                 if segment(ui, look.solid == solid, label)
                     .on_hover_text(meaning)
@@ -170,7 +177,7 @@ impl Toolbar<'_> {
                 }
             }
         });
-        if look.solid {
+        if look.solid && !self.is_revolved {
             ui.label("Turn the cut");
             ui.spacing_mut().slider_width = (ui.available_width() - 16.0).max(40.0);
             ui.add(Slider::new(&mut look.section, 0.0..=1.0).show_value(false))

@@ -212,7 +212,7 @@ impl Command {
             Self::Reset => "End the run, and keep it in the list",
             Self::Race => "Race SEPINN against a plain PINN, or the methods that you choose",
             Self::Start(_) => "Start a new drawing from this shape",
-            Self::Surface => "Show the field as a surface, or a prism as a solid",
+            Self::Surface => "Show the field as a surface, or a 3D body as a solid",
             Self::Answer => "Give this answer, which uses up a try",
             Self::ZoomIn => "Zoom in tenfold on the corner",
             Self::NextStep => "The lesson's next step",

@@ -51,8 +51,8 @@ pub(in crate::studio) struct Look {
     pub(in crate::studio) points: bool,
     /// This says whether the field is drawn as a surface in space.
     pub(in crate::studio) surface: bool,
-    /// This says whether a prism is then drawn as a solid instead. `section` is the θ of its
-    /// upright section, as a share of the edge's angle.
+    /// This says whether a prism or a revolved outline is then drawn as a solid instead. `section`
+    /// is the θ of a prism's upright section, as a share of the edge's angle.
     pub(in crate::studio) solid: bool,
     pub(in crate::studio) section: f64,
     /// This says whether u and the error are those of finite elements. Their kind and their mesh
@@ -110,7 +110,7 @@ impl Default for Look {
             points: false,
             surface: false,
             solid: true,
-            section: 0.68,
+            section: io::picture::USUAL_SECTION,
             on_mesh: false,
             elements: Elements::Uniform,
             level: 2,

@@ -52,6 +52,7 @@ pub(super) struct Study {
     /// This is the last ticket given to a run or a picture.
     tickets: u64,
     pub(super) domain: Option<Domain>,
+    pub(super) is_nonlinear: bool,
     /// These faults stop the problem from being solved.
     pub(super) faults: Vec<Fault>,
     /// This fault has stopped a run or a picture.
@@ -89,6 +90,7 @@ impl Study {
             quick: false,
             tickets: 0,
             domain: None,
+            is_nonlinear: false,
             faults: Vec::new(),
             mishap: None,
             solved: None,
@@ -164,6 +166,7 @@ impl Study {
         self.revised = Stopwatch::start();
         self.quick = quick;
         self.faults = Formulas::check(&self.case.draft);
+        self.is_nonlinear = self.case.draft.is_nonlinear();
         match self.case.draft.domain() {
             Ok(domain) => self.domain = Some(domain),
             Err(fault) => {
@@ -227,6 +230,11 @@ impl Study {
                 self.workers
                     .send(0, Order::Refer(Box::new(solved.answer.clone())));
             }
+            let domain = &solved.answer.solution.problem.domain;
+            if revision == self.revision && domain.corners.iter().any(|corner| corner.follows_u) {
+                // Only a solve can find the exponents of such a corner.
+                self.domain = Some(domain.clone());
+            }
             self.solved = Some((revision, solved));
         }
     }
@@ -234,6 +242,11 @@ impl Study {
     fn accept_fault(&mut self, task: Task, ticket: u64, fault: Fault) {
         match task {
             Task::Solve if ticket == self.revision => {
+                if fault.place == Place::Unsolved {
+                    // An earlier picture would pass for a solution.
+                    self.floor = self.revision;
+                    self.pictures.clear(FieldSource::Solve);
+                }
                 self.faults.push(fault);
                 self.solved = None;
                 self.retire_run();

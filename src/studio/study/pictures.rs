@@ -274,6 +274,7 @@ impl Study {
             hinge: edge
                 .filter(|_| surface && self.look.solid)
                 .map(|edge| (edge, self.look.section)),
+            as_solid: surface && self.look.solid,
             ..Subject::new(solution, field, view)
         };
         Some(WantedPicture {

@@ -85,7 +85,7 @@ fn a_sweep_of_the_angle_plots_gamma_against_it() {
 fn every_control_has_a_name() {
     let mut window = Window::open(crate::io::load_problem("preset:paper-recipe").unwrap());
     window.0.get_by_label_contains("Details").click();
-    window.0.get_by_label_contains("Names, exact").click();
+    window.0.get_by_label_contains("Material, 3D").click();
     window.step_to(1);
     for tab in [
         "Curves", "Neurons", "Steer", "Runs", "Corner", "Probe", "Sweep",

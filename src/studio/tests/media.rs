@@ -115,7 +115,7 @@ fn a_round_hole_floats_and_a_well_and_a_slit_are_added() {
     window.click([0.4, 0.6]);
     window.press("Floating");
     window.enter("Flux of the hole", "area");
-    window.draw("Crack", &[[-0.4, -0.4], [0.4, -0.4]]);
+    window.draw("Crack", &[[-0.4, -0.4], [0.4, -0.4], [0.4, -0.4]]);
     let roles: Vec<_> = window
         .draft()
         .outlines
