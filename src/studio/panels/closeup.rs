@@ -134,7 +134,12 @@ impl LeadingTerm {
             .iter()
             .map(|&[degrees, _]| [degrees, size * jet_at(degrees.to_radians()).value]);
         let function = text::singular_function(&corner.singular_function(lambda));
-        let name = format!("$γ {function}$");
+        // The θ of such a function is not the one that the chart has.
+        let name = if corner.is_conical() || corner.is_stretched() {
+            "Leading term".into()
+        } else {
+            format!("$γ {function}$")
+        };
         Some(Self {
             gradient: power_law("λ − 1", steepness, lambda - 1.0, &gradient_on_ray(near)),
             value: power_law("λ", gamma * on_ray.value, lambda, &value_on_ray(near)),

@@ -256,13 +256,10 @@ impl Card<'_> {
         }
         if corner.is_stretched() && !corner.joins_materials() {
             let frozen = notation::short(corner.frozen_angle().to_degrees(), 5);
-            let law = if corner.is_mixed() {
-                "π/(2ω*)"
-            } else {
-                "π/ω*"
-            };
+            let bound = if corner.is_mixed() { 90 } else { 180 };
             return format!(
-                "The matrix $k$ makes this angle act as $ω* = {frozen}°$, so $λ = {law}$ is below 1."
+                "The matrix $k$ makes this angle act as one of {frozen}°, and $λ$ is {bound}° \
+                 divided by that."
             );
         }
         let reason = if corner.is_stretched() {

@@ -127,12 +127,15 @@ impl EntryField<'_> {
         // The field keeps the focus when an edit moves it to another row.
         let scope = UiBuilder::new().scope_id(Id::unique(("property", &self.name)));
         let row = |ui: &mut Ui| {
-            let label = ui.label(text::body(ui, &self.label));
-            let room = self.width - label.rect.width() - ui.spacing().item_spacing.x;
-            label.on_hover_text(self.meaning);
-            match shown_number(ui, source, &self.name) {
+            let number = shown_number(ui, source, &self.name);
+            if number.is_none() {
+                ui.set_max_width(self.width);
+            }
+            ui.label(text::body(ui, &self.label))
+                .on_hover_text(self.meaning);
+            match number {
                 Some(number) => self.number(ui, number, source),
-                None => self.formula(ui, source, room),
+                None => self.formula(ui, source),
             }
         };
         let field = ui.scope_builder(scope, |ui| ui.horizontal(row).inner).inner;
@@ -165,8 +168,7 @@ impl EntryField<'_> {
         field
     }
 
-    fn formula(&self, ui: &mut Ui, source: &mut String, width: f32) -> Response {
-        ui.set_max_width(ui.min_rect().width() + ui.spacing().item_spacing.x + width);
+    fn formula(&self, ui: &mut Ui, source: &mut String) -> Response {
         let hint = "a formula in x, y and u";
         let field = widgets::formula(ui, source, &self.name, hint, self.is_faulty);
         if field.has_focus() {

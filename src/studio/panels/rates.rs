@@ -45,13 +45,14 @@ fn network(study: &Study, run: &Training) -> Option<Network> {
     })
 }
 
-/// Keeps the axis to the errors of the elements, whose slopes a far better run would flatten. Such a
-/// run gets a second dot at the border, and the legend says so.
-fn pin_runs(chart: &mut Chart) {
+/// Keeps the axis to the errors of the first so many kinds of elements, whose slopes a far better
+/// run would flatten. Such a run gets a second dot at the border, and the legend says so.
+fn pin_runs(chart: &mut Chart, kinds: usize) {
     let elements = chart
         .series
         .iter()
-        .filter(|trace| trace.style == Style::Beads);
+        .filter(|trace| trace.style == Style::Beads)
+        .take(kinds);
     let decades = elements
         .flat_map(|trace| &trace.points)
         .map(|[_, error]| error.log10())
@@ -155,8 +156,11 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
         .take(MOST_RUNS)
         .collect();
     let mut charts = [Norm::H1, Norm::L2].map(|norm| rates::chart(convergences, &networks, norm));
+    // The errors of hp fall so far that they would flatten the others. They come last, and set the
+    // axis only while they are chosen.
+    let kinds = Elements::Hp as usize + usize::from(study.look.elements == Elements::Hp);
     for chart in &mut charts {
-        pin_runs(chart);
+        pin_runs(chart, kinds);
         chart.marks.push(Mark {
             at: mesh_size(in_view.unknowns.max(1)),
             colour: Pen::Faint,
@@ -180,7 +184,7 @@ fn a_far_better_run_is_pinned_to_the_border_and_keeps_its_value() {
     chart.add_keyed(Trace::new("Uniform", Pen::Ink, Style::Beads, errors));
     chart.add_keyed(Trace::new("Near", Pen::Ink, Style::Dots, [[0.05, 1e-2]]));
     chart.add_keyed(Trace::new("Far", Pen::Ink, Style::Dots, [[0.05, 1e-9]]));
-    pin_runs(&mut chart);
+    pin_runs(&mut chart, 1);
     let names: Vec<_> = chart.keys.iter().map(|key| key.name.as_str()).collect();
     assert_eq!(names, ["Uniform", "Near", "Far (off scale)"]);
     let drawn = chart.scaled();

@@ -8,6 +8,8 @@ use egui::{Rect, Vec2, vec2};
 use super::*;
 use crate::io::lesson::Answers;
 use crate::io::picture::Picture;
+use crate::numerics::ladders::{Convergence, mesh_size};
+use crate::numerics::measure::Norm;
 use crate::numerics::solution::View;
 use crate::numerics::train::{LossProfile, Phase};
 use crate::studio::lesson::{Lesson, LessonStep, Observable as Q, Walkthrough};
@@ -408,7 +410,24 @@ fn why_finite_elements_slow_down() {
             window.assert_near(Q::TrainedGamma, 1.0, 1e-6);
         },
     );
-    window.finish_with("Nothing: no network was needed");
+    window.reply_with("Nothing: no network was needed");
+    window.press("Next");
+    window.walk(
+        |window| window.press("hp"),
+        |window| {
+            let convergences = window.app().study.convergences().unwrap();
+            let [.., enriched, hp] = convergences else {
+                panic!("there are too few kinds of element");
+            };
+            let finest = |kind: &Convergence| kind.levels.last().unwrap().errors[Norm::H1];
+            assert!(finest(hp) < 0.01 * finest(enriched));
+            let [first, second] = [0, 1].map(|level| &hp.levels[level]);
+            let fall = second.errors[Norm::H1] / first.errors[Norm::H1];
+            let first_slope = fall.log(mesh_size(second.unknowns) / mesh_size(first.unknowns));
+            assert!(window.get(Q::H1Rate) > 2.0 * first_slope, "{first_slope}");
+        },
+    );
+    window.finish_with("Its degree keeps rising");
 }
 
 #[test]
@@ -787,6 +806,61 @@ fn a_singularity_with_no_boundary() {
     window.enter("Conductivity of the region", "0.1");
     window.assert_near(Q::Lambda, exponent_of_square(10.0), 1e-12);
     window.finish_with("λ would be the same as for 10");
+}
+
+#[test]
+fn the_lightning_rod() {
+    /// This is the least λ for which P_λ(cos θ) vanishes on the cone.
+    const OF_CONE: f64 = 0.231_688_397_374_5;
+    let of_wedge = 0.5 * PI / (PI - 0.25_f64.atan());
+    let mut window = Window::lesson("lightning-rod");
+    window.walk(
+        |window| window.zoom_in(2),
+        |window| {
+            window.assert_near(Q::Lambda, of_wedge, 1e-12);
+            window.assert_near(Q::Slope, -0.458, 1e-3);
+        },
+    );
+    window.walk(
+        |window| {
+            if window.control("Revolved about the y axis").is_none() {
+                window.press("Material, 3D, names, exact solution");
+            }
+            window.press("Revolved about the y axis");
+        },
+        |window| {
+            window.assert_near(Q::Lambda, OF_CONE, 1e-9);
+            window.assert_near(Q::Slope, OF_CONE - 1.0, 1e-3);
+        },
+    );
+    window.walk(
+        |window| window.press("3D"),
+        |window| assert!(window.picture().is_solid()),
+    );
+    let [at_blade, at_tip] = [of_wedge, OF_CONE].map(|lambda| 10_f64.powf(1.0 - lambda));
+    assert!((at_blade - 2.9).abs() < 0.05 && (at_tip / at_blade - 2.0).abs() < 0.05);
+    window.finish_with("5.9");
+}
+
+#[test]
+fn when_the_series_is_not_enough() {
+    let mut window = Window::lesson("series-fails");
+    window.walk(
+        |window| window.press("|∇u|"),
+        |window| {
+            window.assert_near(Q::Lambda, 2.0 / 3.0, 1e-12);
+            let [before, behind] = [-0.15, 0.15].map(|x| window.value_at([x, 0.5]).unwrap());
+            assert!(before > 5.0 * behind, "{before}, {behind}");
+        },
+    );
+    window.walk(
+        |window| window.press("Race"),
+        |window| {
+            assert_eq!(window.app().study.rivals[0].name, "Series only");
+            assert!(window.get(Q::RivalError) > 20.0 * window.get(Q::Error));
+        },
+    );
+    window.finish_with("The bend of u at the front");
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod editing;
 mod exploring;
 mod figures;
 mod files;
+mod general;
 mod guidance;
 mod homework;
 mod keyboard;
