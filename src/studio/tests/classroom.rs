@@ -26,7 +26,7 @@ impl Window {
     }
 
     /// Exports from the File menu, and reads the file back.
-    fn exported(&mut self, entry: &str, name: &str) -> String {
+    pub(super) fn exported(&mut self, entry: &str, name: &str) -> String {
         let path = tempfile::tempdir().unwrap();
         self.export(entry);
         self.answer_path(&path.path().join(name));
