@@ -18,8 +18,8 @@ pub(in crate::studio) const ALPHA: &str = "α says how easily heat, or whatever 
 pub(in crate::studio) const CONDUCTIVITY: &str = "k is the conductivity, which says how easily \
     heat, or whatever flows, passes through the material. An insulator has a small k.";
 
-pub(in crate::studio) const AXIS: &str = "The drawing is turned about this axis. An edge on it \
-    lies inside the body, and so takes no condition and no data.";
+pub(in crate::studio) const AXIS: &str =
+    "The drawing turns about this axis, so an edge on it takes no data.";
 
 pub(in crate::studio) const FLOATING: &str = "A floating hole has one value of u on all its \
     edges, as a piece of metal has. You give the total flux that enters the domain from it, and \

@@ -13,7 +13,7 @@ use crate::studio::{text, widgets};
 /// A field for a number has this width.
 const NUMBER_WIDTH: f32 = 56.0;
 /// The switch to a matrix needs this much of a row.
-pub(super) const SWITCH_WIDTH: f32 = 40.0;
+pub(super) const SWITCH_WIDTH: f32 = 44.0;
 /// A symmetric matrix has these entries, each with its row and its column.
 const ENTRIES: [(&str, usize, usize); 3] = [("xx", 0, 0), ("xy", 0, 1), ("yy", 1, 1)];
 
