@@ -81,7 +81,8 @@ impl PropertyEditor<'_> {
             };
             let response = entry.show(ui, &mut rows[row][column]);
             if response.changed() {
-                rows[column][row] = rows[row][column].clone();
+                let entry = rows[row][column].clone();
+                rows[column][row] = entry;
             }
             response
         });

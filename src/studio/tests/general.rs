@@ -12,7 +12,7 @@ const SQUARE: [[f64; 2]; 4] = [[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]];
 
 impl Window {
     fn preset(name: &str) -> Self {
-        Self::open(io::load_problem(&format!("preset:{name}")).unwrap())
+        Self::open(io::load_problem(format!("preset:{name}")).unwrap())
     }
 
     fn conductivity(&self, outline: usize) -> &[String] {

@@ -810,7 +810,7 @@ fn a_singularity_with_no_boundary() {
 
 #[test]
 fn the_lightning_rod() {
-    /// This is the least λ for which P_λ(cos θ) vanishes on the cone.
+    /// This is the least λ whose Legendre function vanishes on the cone.
     const OF_CONE: f64 = 0.231_688_397_374_5;
     let of_wedge = 0.5 * PI / (PI - 0.25_f64.atan());
     let mut window = Window::lesson("lightning-rod");
