@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::{Scratch, assert_near, items};
 
-const CARL: &str = "hand-ins/Carl-Runge-Heat-through-a-wall.csv";
+const STUDENT_B: &str = "hand-ins/Student-B-Heat-through-a-wall.csv";
 
 /// Makes a folder with the lesson, and its five hand-ins in a folder beside it.
 fn homework() -> Scratch {
@@ -24,18 +24,18 @@ fn five_hand_ins_are_marked_with_one_command() {
     let scratch = homework();
     let report = scratch.json("mark wall.toml hand-ins --to marks.csv");
     // The wall loses k ΔT h/d, and the L-shape's exponent is π/ω.
-    let ada = &report["students"][0]["marks"];
-    assert_near(&ada[0]["wanted"], 0.04 * 20.0 / 0.2, 1e-7);
-    assert_near(&ada[2]["wanted"], 0.02 * 20.0 / 0.2, 1e-7);
-    assert_near(&ada[3]["wanted"], 2.0 / 3.0, 1e-12);
+    let marks = &report["students"][0]["marks"];
+    assert_near(&marks[0]["wanted"], 0.04 * 20.0 / 0.2, 1e-7);
+    assert_near(&marks[2]["wanted"], 0.02 * 20.0 / 0.2, 1e-7);
+    assert_near(&marks[3]["wanted"], 2.0 / 3.0, 1e-12);
     let table = scratch.read("marks.csv");
     let starts = [
         "student,right,out_of,unchecked,step_1_answer,step_1_wanted,step_1_tries,step_1_verdict,",
-        "Ada Lovelace,4,4,0,",
-        "Carl Runge,1,4,0,",
-        "Henri Lebesgue,4,4,0,",
-        "Olga Ladyzhenskaya,4,4,0,",
-        "Sofia Kovalevskaya,2,4,0,",
+        "Student A,4,4,0,",
+        "Student B,1,4,0,",
+        "Student C,4,4,0,",
+        "Student D,4,4,0,",
+        "Student E,2,4,0,",
     ];
     assert_eq!(table.lines().count(), starts.len());
     for (row, start) in table.lines().zip(starts) {
@@ -47,13 +47,13 @@ fn five_hand_ins_are_marked_with_one_command() {
 #[test]
 fn each_file_that_cannot_be_marked_is_named_and_the_rest_are_marked() {
     let scratch = homework();
-    let carl = scratch.read(CARL);
+    let student_b = scratch.read(STUDENT_B);
     let scratch = scratch
-        .with("hand-ins/again.csv", &carl)
+        .with("hand-ins/again.csv", &student_b)
         .with("hand-ins/essay.pdf", b"%PDF\0\xff")
         .with(
             "hand-ins/other.csv",
-            "student,lesson,step,typed\nIris,Drums,1,2\n",
+            "student,lesson,step,typed\nStudent F,Drums,1,2\n",
         );
     let output = scratch.run("mark wall.toml . gone.csv --to marks.csv --json");
     assert_eq!(output.status, Some(3));
@@ -74,9 +74,9 @@ fn each_file_that_cannot_be_marked_is_named_and_the_rest_are_marked() {
 fn marking_replaces_no_hand_in_and_keeps_an_earlier_table() {
     let scratch = homework().with("marks.csv", "my own marks");
     for line in [
-        format!("mark wall.toml hand-ins --to {CARL}"),
+        format!("mark wall.toml hand-ins --to {STUDENT_B}"),
         "mark lesson:finite-elements hand-ins --to marks.csv".into(),
-        format!("mark {CARL} hand-ins --to marks.csv"),
+        format!("mark {STUDENT_B} hand-ins --to marks.csv"),
     ] {
         assert_eq!(scratch.run(&line).status, Some(2), "{line}");
     }

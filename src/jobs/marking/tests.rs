@@ -7,8 +7,8 @@ use crate::io::lesson::Answers;
 const WALL: &str = include_str!("../../../tests/format-3/homework/wall.toml");
 const QUIZ: &str = include_str!("../../../tests/format-2/lessons/quiz.toml");
 /// The first answer of this hand-in is off by about one percent.
-const CARL: &str =
-    include_str!("../../../tests/format-3/homework/hand-ins/Carl-Runge-Heat-through-a-wall.csv");
+const STUDENT_B: &str =
+    include_str!("../../../tests/format-3/homework/hand-ins/Student-B-Heat-through-a-wall.csv");
 const HEADER: &str = "student,lesson,step,question,typed,answer,wanted,verdict,try,version,other_students,circumstances";
 
 fn lesson(text: &str) -> Lesson {
@@ -67,7 +67,7 @@ fn verdicts_right_answers_and_forged_circumstances_are_not_trusted() {
         format!("3|1|4|{}", wall_with(0.04)),
         r#"4|1|2|{"vertex":2}"#.into(),
     ];
-    let text = boastful(&wall, "Eve", &forged.each_ref().map(String::as_str));
+    let text = boastful(&wall, "Student E", &forged.each_ref().map(String::as_str));
     let student = &marked(&wall, &[&text]).students[0];
     assert_eq!(verdicts(student), [Wrong, Wrong, Wrong, Wrong, NotAnswered]);
     let notes = student.notes.join(" ");
@@ -83,12 +83,12 @@ fn the_limit_on_tries_holds_within_a_hand_in_and_across_two() {
     let wall = lesson(WALL);
     let first = boastful(
         &wall,
-        "Ada L",
+        "Student A",
         &["1|1|1|", "1|2|2|", "1|3|4|", "2|1|Half as much|", "4|1|1|"],
     );
     let second = boastful(
         &wall,
-        "ada  l",
+        "student  a",
         &["2|1|The same|", "4|1|1|", "4|2|2/3|", "5|1|-2+3|"],
     );
     let marks = marked(&wall, &[&first, &second]);
@@ -119,7 +119,7 @@ fn what_cannot_be_recomputed_is_unchecked_and_says_why() {
     );
     let text = boastful(
         &own,
-        "Ada",
+        "Student A",
         &[r#"1|1|0.01|{"readings":{"error":0.01}}"#, "2|1|0.6|"],
     );
     let student = &marked(&own, &[&text]).students[0];
@@ -134,19 +134,19 @@ fn what_cannot_be_recomputed_is_unchecked_and_says_why() {
 #[test]
 fn hand_ins_of_format_2_are_marked_also_after_a_spreadsheet_has_saved_them() {
     let table = "student,lesson,step,question,typed,answer,wanted,verdict\n\
-        '@Ada,'=Quiz <b>,1,What is λ?,\"0,67\",0.67,0.6666666666666666,right\n\
-        '@Ada,'=Quiz <b>,2,Read off the slope.,'-1/2,-0.5,-0.5,right\n\
-        '@Ada,'=Quiz <b>,3,How many edges are there?,,,,not answered\n";
-    let page = "<!DOCTYPE html>\n<h1>=Quiz &lt;b&gt;</h1>\n<p>@Ada: 2 of 3 right, and 1 not answered.</p>\n<table>\n\
+        '@Student A,'=Quiz <b>,1,What is λ?,\"0,67\",0.67,0.6666666666666666,right\n\
+        '@Student A,'=Quiz <b>,2,Read off the slope.,'-1/2,-0.5,-0.5,right\n\
+        '@Student A,'=Quiz <b>,3,How many edges are there?,,,,not answered\n";
+    let page = "<!DOCTYPE html>\n<h1>=Quiz &lt;b&gt;</h1>\n<p>@Student A: 2 of 3 right, and 1 not answered.</p>\n<table>\n\
         <tr><th>Step</th><th>Question</th><th>Answer</th><th>Wanted</th><th>Verdict</th>\n\
         <tr><td>1</td><td>What is λ?</td><td>0,67</td><td>0.66667</td><td>right</td>\n\
         <tr><td>2</td><td>Read off the slope.</td><td>-1/2</td><td>-0.5</td><td>right</td>\n\
         <tr><td>3</td><td>How many edges are there?</td><td></td><td></td><td>not answered</td>\n\
         </table>\n</html>";
     let with_semicolons = "student;lesson;step;question;typed;answer;wanted;verdict\n\
-        '@Ada;'=Quiz <b>;3;How many edges are there?;;;;not answered\n\
-        '@Ada;'=Quiz <b>;1;What is ??;02/03/2027;0,666666667;0,666666667;right\n\
-        '@Ada;'=Quiz <b>;2,00;Read off the slope.;-1/2;-5,00E-01;-0,5;right\n;;;;;;;\n";
+        '@Student A;'=Quiz <b>;3;How many edges are there?;;;;not answered\n\
+        '@Student A;'=Quiz <b>;1;What is ??;02/03/2027;0,666666667;0,666666667;right\n\
+        '@Student A;'=Quiz <b>;2,00;Read off the slope.;-1/2;-5,00E-01;-0,5;right\n;;;;;;;\n";
     let mut in_one_column = String::new();
     for line in table.lines() {
         let quoted = format!("\"{}\"", line.replace('"', "\"\""));
@@ -155,14 +155,14 @@ fn hand_ins_of_format_2_are_marked_also_after_a_spreadsheet_has_saved_them() {
     let with_capitals = table.replacen("student,lesson,step", "Student,Lesson,STEP", 1);
     for text in [table, page, with_semicolons, &in_one_column, &with_capitals] {
         let student = &marked(&lesson(QUIZ), &[text]).students[0];
-        assert_eq!(student.name, "@Ada");
+        assert_eq!(student.name, "@Student A");
         assert_eq!(verdicts(student), [Right, Wrong, NotAnswered], "{text}");
     }
 }
 
 #[test]
 fn a_corrected_lesson_marks_afresh_and_another_lesson_is_refused() {
-    let text = CARL;
+    let text = STUDENT_B;
     let stricter = lesson(&WALL.replace(
         "answer = \"Heat loss\"",
         "answer = \"Heat loss\"\ntolerance = 0.001",
@@ -186,8 +186,8 @@ fn a_corrected_lesson_marks_afresh_and_another_lesson_is_refused() {
 
 #[test]
 fn a_damaged_hand_in_is_refused_with_its_row() {
-    let whole = CARL;
-    let first_row = whole.find("Carl").unwrap();
+    let whole = STUDENT_B;
+    let first_row = whole.find("Student B").unwrap();
     for (text, wanted) in [
         (String::new(), "is no hand-in"),
         ("<html><pre>x,y</pre>".into(), "is no hand-in"),
@@ -198,11 +198,11 @@ fn a_damaged_hand_in_is_refused_with_its_row() {
             "row 3 has `two` for its step",
         ),
         (
-            whole.replacen("Carl", "Iris", 1),
+            whole.replacen("Student B", "Student F", 1),
             "row 3 is of another student",
         ),
         (
-            boastful(&lesson(WALL), "Ada", &["1|1|4|{"]),
+            boastful(&lesson(WALL), "Student A", &["1|1|4|{"]),
             "row 2 has damaged circumstances",
         ),
     ] {
@@ -216,7 +216,7 @@ fn a_files_name_is_safe_on_any_system() {
     let mut answers = Answers::new(&lesson(QUIZ));
     let long = "я".repeat(200);
     for (name, stem) in [
-        ("../Ada\\ O'Neil: <?>.", "Ada-O-Neil-Quiz-b".to_owned()),
+        ("../Student\\ A'B: <?>.", "Student-A-B-Quiz-b".to_owned()),
         ("CON", "CON-Quiz-b".into()),
         ("李 雷", "李-雷-Quiz-b".into()),
         ("\0/", "student-Quiz-b".into()),
@@ -229,7 +229,7 @@ fn a_files_name_is_safe_on_any_system() {
 
 #[test]
 fn a_text_that_disagrees_with_its_number_is_noted() {
-    let edited = CARL.replace(",4.05,4.05,", ",99,4.05,");
+    let edited = STUDENT_B.replace(",4.05,4.05,", ",99,4.05,");
     let student = &marked(&lesson(WALL), &[&edited]).students[0];
     let [note] = &student.notes[..] else {
         panic!("{:?}", student.notes);
@@ -255,7 +255,7 @@ fn a_problem_file_that_has_changed_is_noted() {
     let key = linked.problem_key(&linked.steps[0]).unwrap();
     let text = boastful(
         &before,
-        "Ada",
+        "Student A",
         &[&format!(r#"1|1|a|{{"problem_key":{key}}}"#)],
     );
     assert!(marked(&before, &[&text]).students[0].notes.is_empty());
@@ -264,22 +264,22 @@ fn a_problem_file_that_has_changed_is_noted() {
         marked(&after, &[&text]).students[0].notes,
         ["Answered another version of the problem in own.toml."]
     );
-    let without_key = boastful(&before, "Ada", &["1|1|a|"]);
+    let without_key = boastful(&before, "Student A", &["1|1|a|"]);
     assert!(marked(&after, &[&without_key]).students[0].notes.is_empty());
 }
 
 #[test]
 fn the_later_typed_text_is_handed_in_and_stays_with_its_student() {
     let mut answers = Answers::new(&lesson(WALL));
-    answers.student = "Ada".into();
+    answers.student = "Student A".into();
     answers.keep_typed_text(5, "First");
     let earlier = answers.clone();
     answers.keep_typed_text(5, "Second");
     let mut answers: Answers = toml::from_str(&toml::to_string(&answers).unwrap()).unwrap();
     answers.merge(earlier);
-    answers.change_to("Bob");
+    answers.change_to("Student B");
     assert!(!answers.is_due());
-    answers.change_to("Ada");
+    answers.change_to("Student A");
     let handed_in = answers.handed_in().handed_in();
     let tries = &handed_in.reply(5).unwrap().tries;
     assert!(tries.len() == 1 && tries[0].given == "Second");

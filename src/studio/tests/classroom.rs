@@ -64,13 +64,13 @@ fn a_quiz_hides_its_answers_and_is_handed_in_after_a_restart() {
     window.press("Next");
     assert!(window.app().study.shown().is_none());
     window.press("Done");
-    window.enter("Your name", "@Ada");
+    window.enter("Your name", "@Student A");
     window.press("Save the report…");
     window.answer_path(&folder.path().join("answers.csv"));
     let table = std::fs::read_to_string(folder.path().join("answers.csv")).unwrap();
     let rows: Vec<_> = table.lines().skip(1).collect();
     assert!(
-        rows[0].starts_with("'@Ada,'=Quiz <b>,1,What is λ?,\"0,67\",0.67,0.666")
+        rows[0].starts_with("'@Student A,'=Quiz <b>,1,What is λ?,\"0,67\",0.67,0.666")
             && rows[0].contains(",right,1,"),
         "{table}"
     );
@@ -83,7 +83,8 @@ fn a_quiz_hides_its_answers_and_is_handed_in_after_a_restart() {
     let page =
         String::from_utf8(window.app().homework[0].report(io::export::Format::Html)).unwrap();
     assert!(
-        page.contains("=Quiz &lt;b&gt;") && page.contains("@Ada: 1 of 3 right, and 1 not answered")
+        page.contains("=Quiz &lt;b&gt;")
+            && page.contains("@Student A: 1 of 3 right, and 1 not answered")
     );
     assert!(!window.refuses_to_close());
     drop(window);
