@@ -347,6 +347,12 @@ impl eframe::App for App {
         page::note_controls(output);
     }
 
+    /// Gives the panels' own colour to any gap between them. With large type, their borders may fall
+    /// between two pixels.
+    fn clear_color(&self, visuals: &egui::Visuals) -> [f32; 4] {
+        visuals.panel_fill.to_normalized_gamma_f32()
+    }
+
     /// Keeps copies of all work. A logout, or Quit in the Dock, ends the window without asking it.
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
         let work = self.unsaved();

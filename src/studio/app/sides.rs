@@ -1,29 +1,65 @@
 //! This module arranges the panels to the sides of the canvas, and gives the lesson its place.
 
-use egui::{Frame, Panel, ScrollArea, Ui, UiBuilder};
+use egui::{Frame, Id, Panel, PanelState, ScrollArea, Ui, UiBuilder};
 
 use super::App;
 use super::layout::frame;
 use crate::studio::panels::{Tabs, Welcome, corners, equation};
-use crate::studio::state::ControlGroup;
+use crate::studio::state::{Chrome, ControlGroup};
 use crate::studio::theme::Palette;
 
 /// No side panel is narrower than this.
 const NARROWEST: f32 = 236.0;
 /// Between two side panels, the canvas keeps this width.
 const CANVAS: f32 = 450.0;
+/// The shared side panel takes this share of the window's width. Beside a presented picture it
+/// takes less, unless it has a lesson's text to hold.
+const SHARED: f32 = 0.44;
+const PRESENTED: f32 = 0.36;
 
-/// Names a side panel. Each size of window has widths of its own, so that shrinking it for a moment
-/// does not squeeze the panels for good.
-fn panel_name(name: &str, window_width: f32) -> String {
-    format!("{name} {}", (window_width / 250.0) as u32)
+/// A side panel's width follows that of the window, and so the size of the type. What lasts is the
+/// factor by which the user has dragged it wider than usual.
+struct SideWidth {
+    name: &'static str,
+    usual: f32,
+    most: f32,
 }
 
-/// Gives one of two side panels a share of the window's width to start with.
-fn one_of_two(panel: Panel, share: f32, window_width: f32) -> Panel {
-    let most = ((window_width - CANVAS) / 2.0).clamp(NARROWEST, 640.0);
-    let usual = (share * window_width).clamp(280.0, 420.0).min(most);
-    panel.default_size(usual).size_range(NARROWEST..=most)
+impl SideWidth {
+    /// Gives one of two side panels a share of the window's width.
+    fn one_of_two(name: &'static str, share: f32, window_width: f32) -> Self {
+        let most = ((window_width - CANVAS) / 2.0).clamp(NARROWEST, 640.0);
+        let usual = (share * window_width).clamp(280.0, 420.0).min(most);
+        Self { name, usual, most }
+    }
+
+    /// Gives the only side panel a share of the window's width.
+    fn alone(share: f32, window_width: f32) -> Self {
+        Self {
+            name: "side",
+            usual: (share * window_width).clamp(NARROWEST, 560.0),
+            most: (0.6 * window_width).max(NARROWEST),
+        }
+    }
+
+    /// Shows the panel that `side` makes, such as [`Panel::left`], at this width.
+    fn show(self, side: fn(&'static str) -> Panel, ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+        let id = Id::unique(("stretch of a side panel", self.name));
+        let stretch = ui.data_mut(|data| data.get_persisted(id)).unwrap_or(1.0);
+        let wanted = (stretch * self.usual).clamp(NARROWEST, self.most);
+        let panel = side(self.name)
+            .default_size(wanted)
+            .size_range(NARROWEST..=self.most);
+        // egui keeps the width of the last frame under this id, and would prefer it.
+        let state_id = ui.make_persistent_id(self.name);
+        ui.data_mut(|data| data.remove::<PanelState>(state_id));
+        let free_width = ui.available_width();
+        show_steady(panel, ui, contents);
+        let width = free_width - ui.available_width();
+        if (width - wanted).abs() > 1.0 && width >= NARROWEST {
+            ui.data_mut(|data| data.insert_persisted(id, width / self.usual));
+        }
+    }
 }
 
 /// Shows a side panel whose width only the user can change. egui would widen it for good to fit
@@ -60,11 +96,11 @@ impl App {
     pub(super) fn both_sides(&mut self, ui: &mut Ui, width: f32) {
         let palette = Palette::of(ui);
         if self.viewer.offers_problem() {
-            let left = one_of_two(Panel::left(panel_name("problem", width)), 0.22, width);
-            show_steady(left, ui, |ui| self.problem_panel(ui));
+            let left = SideWidth::one_of_two("problem", 0.22, width);
+            left.show(Panel::left, ui, |ui| self.problem_panel(ui));
         }
-        let right = one_of_two(Panel::right(panel_name("learning", width)), 0.25, width);
-        show_steady(right, ui, |ui| {
+        let right = SideWidth::one_of_two("learning", 0.25, width);
+        right.show(Panel::right, ui, |ui| {
             frame(palette.panel, 12, 10).show(ui, |ui| {
                 self.tabs().choose_tab(ui, false);
                 self.tabs().show_page(ui);
@@ -82,10 +118,9 @@ impl App {
     /// where the picture loses no room to it, and below that either a page or the problem.
     pub(super) fn shared_side(&mut self, ui: &mut Ui, width: f32) {
         let fill = Palette::of(ui).panel;
-        let panel = Panel::right(panel_name("side", width))
-            .default_size((0.44 * width).clamp(NARROWEST, 560.0))
-            .size_range(NARROWEST..=(0.6 * width).max(NARROWEST));
-        show_steady(panel, ui, |ui| {
+        let is_plot_alone = self.viewer.chrome == Chrome::Presenting && self.walkthrough.is_none();
+        let share = if is_plot_alone { PRESENTED } else { SHARED };
+        SideWidth::alone(share, width).show(Panel::right, ui, |ui| {
             let spacing = std::mem::replace(&mut ui.spacing_mut().item_spacing.y, 2.0);
             if self.walkthrough.is_some() {
                 frame(Palette::of(ui).tint, 12, 6).show(ui, |ui| {

@@ -27,7 +27,7 @@ const MOST_PEAKS: usize = 6;
 pub(super) fn number_edges(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
     let edges = outline::ids(outlines).filter(|id| outlines[id.outline].role != Role::Well);
     for id in edges.take(200) {
-        let number = format!("edge {}", text::tag(id));
+        let number = format!("edge {id}");
         labels.place(Label {
             words: text::typeset(&number, 11.0, scene.palette.weak),
             sites: sites_outside(scene, outlines, id),

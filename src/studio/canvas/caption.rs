@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use egui::text::{LayoutJob, TextWrapping};
+use egui::text::LayoutJob;
 use egui::{FontId, Galley, Pos2, Rect, vec2};
 
 use super::{Scene, labels, wording};
@@ -43,7 +43,8 @@ impl Caption {
             Some(name) => wording::verbatim(&name, 15.0, palette.ink),
             None => text::typeset(field.entry().title, 15.0, palette.ink),
         };
-        title.wrap = TextWrapping::truncate_at_width(width);
+        title.wrap.max_width = width;
+        title.wrap.max_rows = 2;
         let title = painter.layout_job(title);
         let whose = match wording::name(&meaning.length) {
             length if length.is_empty() => whose.into(),

@@ -9,7 +9,7 @@ use egui::{Color32, Pos2, Stroke, Vec2};
 use super::boundary::on_screen;
 use super::labels::{Freedom, Label, Labels, Site};
 use super::{Scene, notes};
-use crate::geometry::VertexId;
+use crate::geometry::{Owner, VertexId};
 use crate::physics::diffusion::{Corner, Domain};
 use crate::studio::outline::Outlines;
 use crate::studio::state::Hidden;
@@ -107,20 +107,25 @@ impl<'a> Ring<'a> {
             .circle_stroke(self.centre, self.radius + 2.0, glow);
     }
 
-    /// Names the corner. A `full` label adds the leading exponent.
+    /// Names the corner. A `full` label adds the leading exponent, and spells out which hole or
+    /// region the vertex belongs to.
     pub(super) fn label(&self, scene: Scene, labels: &mut Labels, full: bool) {
         let corner = self.corner;
         if !full && self.radius < NUMBERED_RING {
             return;
         }
-        let tag = text::tag(corner.id);
-        let mut words = text::typeset(&tag, 11.5, self.colour);
+        let mut words = text::typeset(&text::tag(corner.id), 11.5, self.colour);
         let mut freedom = Freedom::Adjacent;
         let mut border = None;
         if full && let Some(leading) = corner.singular_functions().first() {
-            let source = format!("{tag}  $λ = {}$", text::exponent(leading));
-            words = text::typeset(&source, 13.0, scene.palette.ink);
-            words.sections[0].format.color = self.colour;
+            words = if corner.id.owner == Owner::Outline {
+                text::typeset(&format!("{}  ", corner.id), 13.0, self.colour)
+            } else {
+                let name = text::item("Vertex", corner.id);
+                text::typeset(&format!("{name}\n"), 10.5, self.colour)
+            };
+            let exponent = format!("$λ = {}$", text::exponent(leading));
+            text::append(&mut words, &exponent, 13.0, scene.palette.ink);
             freedom = Freedom::Roaming;
             border = Some(self.colour);
         }

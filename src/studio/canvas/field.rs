@@ -20,6 +20,9 @@ use crate::notation;
 const WIRE_FADE: [f32; 2] = [6.0, 14.0];
 /// The name over the colour bar is at most this wide.
 const HEADING_WIDTH: f32 = 88.0;
+/// A contour is smoothed so many times, and by at most so many screen points in all.
+const SMOOTHING_PASSES: usize = 3;
+const MOST_SMOOTHING: f32 = 1.5;
 
 /// The colour bar is laid out before the labels so that they can avoid it, and painted after the
 /// edges so that none strikes through it.
@@ -33,13 +36,16 @@ pub(super) struct ColourBar<'a> {
 }
 
 impl<'a> ColourBar<'a> {
+    /// Lays the bar out. Beside two panes it has no heading, which would reach into the second one
+    /// and only repeat its caption.
     pub(super) fn new(scene: Scene, canvas: Rect, picture: &'a Picture, meaning: &Meaning) -> Self {
         let height = (0.5 * canvas.height()).min(340.0);
         let scale_plate = Rect::from_center_size(
             canvas.right_center() - vec2(37.0, 10.0),
             vec2(66.0, height + 44.0),
         );
-        let heading = caption::meaningful_name(picture.field, meaning).map(|name| {
+        let name = caption::meaningful_name(picture.field, meaning);
+        let heading = name.filter(|_| picture.beside.is_none()).map(|name| {
             let mut words = wording::verbatim(&name, 11.0, scene.palette.ink);
             words.wrap.max_width = HEADING_WIDTH;
             words.wrap.max_rows = 3;
@@ -106,11 +112,12 @@ impl Maps {
         }
         if contours {
             for line in &picture.contours {
-                polyline(scene, line, Stroke::new(1.0, ink(map, 95)));
+                let points = smoothed(&on_screen(scene, line));
+                painter.line(points, Stroke::new(1.0, ink(map, 95)));
             }
         }
         for line in &picture.flux_lines {
-            polyline(scene, line, Stroke::new(1.2, ink(map, 215)));
+            painter.line(on_screen(scene, line), Stroke::new(1.2, ink(map, 215)));
         }
     }
 
@@ -203,12 +210,29 @@ fn ink(map: ColourMap, alpha: u8) -> Color32 {
     }
 }
 
-fn polyline(scene: Scene, line: &[Point], stroke: Stroke) {
+/// Returns the points of a line on the screen.
+fn on_screen(scene: Scene, line: &[Point]) -> Vec<Pos2> {
     let camera = scene.camera;
     let mut points: Vec<Pos2> = line.iter().map(|&p| camera.screen_from_user(p)).collect();
     // Steps shorter than the stroke is wide would show as beads.
     points.dedup_by(|next, last| next.distance_sq(*last) < 2.0);
-    scene.painter.line(points, stroke);
+    points
+}
+
+/// Takes out the zigzag that a contour gets from the triangles where the field is nearly level. The
+/// ends stay, and no other point moves by more than `MOST_SMOOTHING`.
+fn smoothed(points: &[Pos2]) -> Vec<Pos2> {
+    let mut smooth = points.to_vec();
+    for _ in 0..SMOOTHING_PASSES {
+        let last_pass = smooth.clone();
+        for (before, three) in last_pass.windows(3).enumerate() {
+            let original = points[before + 1];
+            let between = three[0].lerp(three[2], 0.5);
+            let shift = three[1].lerp(between, 0.5) - original;
+            smooth[before + 1] = original + shift * (MOST_SMOOTHING / shift.length()).min(1.0);
+        }
+    }
+    smooth
 }
 
 /// Puts a point on one end of the colour bar, to say that the field goes beyond it.
@@ -352,4 +376,19 @@ fn coordinate(scene: Scene, labels: &mut Labels, number: String, at: Pos2, align
         painter.galley(place.min, galley, palette.weak);
         labels.reserve(place.expand(6.0), "");
     }
+}
+
+#[cfg(test)]
+#[test]
+fn smoothing_straightens_a_zigzag_and_keeps_a_corner_in_place() {
+    let zigzag: Vec<_> = (0..21_u8)
+        .map(|k| pos2(5.0 * f32::from(k), f32::from(k % 2)))
+        .collect();
+    let smooth = smoothed(&zigzag);
+    assert!(smooth[5..16].iter().all(|at| (at.y - 0.5).abs() < 0.01));
+
+    let corner = [pos2(0.0, 0.0), pos2(40.0, 0.0), pos2(40.0, 40.0)];
+    let smooth = smoothed(&corner);
+    assert_eq!([smooth[0], smooth[2]], [corner[0], corner[2]]);
+    assert!(smooth[1].distance(corner[1]) < MOST_SMOOTHING + 1e-3);
 }

@@ -17,6 +17,12 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut 
     };
     // The scroll bar floats over the right margin.
     ui.set_max_width(ui.available_width() - 10.0);
+    // The sliders come first, so that a small panel has them in view with the plot.
+    ui.spacing_mut().slider_width = (ui.available_width() - 150.0).max(40.0);
+    ui.add_enabled_ui(found.magnifier.subtracted > 0, |ui| {
+        slip_slider(ui, magnifier);
+    });
+    ray_slider(ui, corner, magnifier);
     Sides::new().show(
         ui,
         |ui| {
@@ -52,11 +58,6 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut 
             between screened materials.";
         widgets::remark(ui, words);
     }
-    ui.spacing_mut().slider_width = (ui.available_width() - 150.0).max(40.0);
-    ui.add_enabled_ui(found.magnifier.subtracted > 0, |ui| {
-        slip_slider(ui, magnifier);
-    });
-    ray_slider(ui, corner, magnifier);
 }
 
 /// Shows the k-th term with its γ. If its box was clicked, returns whether the term is now taken

@@ -9,7 +9,7 @@ use crate::notation;
 use crate::numerics::train::{Enrichment, Phase, Plan, Recipe, Record, last_growth};
 use crate::physics::diffusion::Extent;
 use crate::studio::forms::race_terms;
-use crate::studio::study::{Study, Training};
+use crate::studio::study::{Playback, Study, Training};
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme};
 
@@ -116,10 +116,15 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &mut Study) {
         None => progress(study, run, palette),
     };
     let mut pace = study.pace;
+    let has_pace = study.playback() != Some(Playback::Over);
     Sides::new().height(34.0).shrink_left().wrap().show(
         ui,
         |ui| ui.add(Label::new(words).wrap()),
-        |ui| choose_pace(ui, &mut pace),
+        |ui| {
+            if has_pace {
+                choose_pace(ui, &mut pace);
+            }
+        },
     );
     study.set_pace(pace);
 }

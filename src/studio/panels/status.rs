@@ -1,6 +1,6 @@
 //! The bottom bar says what is going on, how good the answer is, and what blocks a solve.
 
-use egui::{Color32, Label, RichText, Sense, Ui, vec2};
+use egui::{Color32, FontId, Label, RichText, Sense, Ui, vec2};
 
 use crate::notation;
 use crate::numerics::Stopped;
@@ -12,6 +12,19 @@ use crate::studio::state::{Hidden, Selection, Tool};
 use crate::studio::study::{Playback, Study};
 use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
+
+const TYPE_SIZE: f32 = 12.5;
+/// The dot before an entry has this width.
+const DOT: f32 = 9.0;
+/// The entries are this far apart.
+const GAP: f32 = 14.0;
+
+/// The bar is worded briefly where it has no room for more.
+#[derive(Clone, Copy, PartialEq)]
+enum Wording {
+    Full,
+    Brief,
+}
 
 pub(in crate::studio) struct StatusBar<'a> {
     pub(in crate::studio) outlines: &'a Outlines,
@@ -27,15 +40,15 @@ impl StatusBar<'_> {
     pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
         let palette = Palette::of(ui);
         let fault = self.study.faults.first().or(self.study.mishap.as_ref());
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             if let Some(shows_all) = self.shows_all.as_deref_mut() {
                 ui.checkbox(shows_all, "All controls")
                     .on_hover_text("The lesson shows only the controls that this step needs");
-                ui.add_space(14.0);
+                ui.add_space(GAP);
             }
             if let Some(notice) = self.notice {
                 entry(ui, palette.accent, notice);
-                ui.add_space(14.0);
+                ui.add_space(GAP);
             }
             if self.canvas.tool == Tool::Outline {
                 entry(ui, palette.accent, "Drawing a new outline");
@@ -72,30 +85,60 @@ impl StatusBar<'_> {
         ui.add(Label::new(message).wrap());
     }
 
-    /// Says how the direct solve stands, and then the run or the race.
+    /// Says how the direct solve stands, and then the run or the race. What does not fit the line
+    /// is said briefly, and only then takes a second line.
     fn progress(&self, ui: &mut Ui) {
         let palette = Palette::of(ui);
-        let (colour, message) = solve_status(self.study, palette);
-        entry(ui, colour, &message);
-        if let Some((colour, message)) = run_status(self.study, palette) {
-            let score = race_score(self.study).filter(|_| !self.study.look.hides(Hidden::Plots));
-            ui.add_space(14.0);
-            entry(ui, colour, &score.unwrap_or(message));
+        let mut entries = statuses(self.study, palette, Wording::Full);
+        let widths = entries.iter().map(|(_, message)| width_of(ui, message));
+        if widths.sum::<f32>() - GAP > ui.available_size_before_wrap().x {
+            entries = statuses(self.study, palette, Wording::Brief);
+        }
+        for (place, (colour, message)) in entries.into_iter().enumerate() {
+            if place > 0 {
+                ui.add_space(GAP);
+            }
+            entry(ui, colour, &message);
         }
     }
 }
 
 fn dot(ui: &mut Ui, colour: Color32) {
-    let (rect, _) = ui.allocate_exact_size(vec2(9.0, 9.0), Sense::hover());
+    let (rect, _) = ui.allocate_exact_size(vec2(DOT, DOT), Sense::hover());
     ui.painter().circle_filled(rect.center(), 4.0, colour);
 }
 
 fn entry(ui: &mut Ui, colour: Color32, message: &str) {
     dot(ui, colour);
-    ui.add(Label::new(RichText::new(message).size(12.5)).truncate());
+    ui.add(Label::new(RichText::new(message).size(TYPE_SIZE)).wrap());
 }
 
-fn solve_status(study: &Study, palette: &Palette) -> (Color32, String) {
+/// Returns the width of an entry, with its dot and the gap after it.
+fn width_of(ui: &Ui, message: &str) -> f32 {
+    let font = FontId::proportional(TYPE_SIZE);
+    let words = ui
+        .painter()
+        .layout_no_wrap(message.into(), font, Color32::PLACEHOLDER);
+    DOT + words.size().x + GAP + 2.0 * ui.spacing().item_spacing.x
+}
+
+/// Lists the entries of the direct solve and of the run. In brief, a solve that has gone well gives
+/// way to the run.
+fn statuses(study: &Study, palette: &Palette, wording: Wording) -> Vec<(Color32, String)> {
+    let solve = solve_status(study, palette, wording);
+    let Some((colour, message)) = run_status(study, palette) else {
+        return vec![solve];
+    };
+    let score = race_score(study, wording).filter(|_| !study.look.hides(Hidden::Plots));
+    let run = (colour, score.unwrap_or(message));
+    if wording == Wording::Brief && solve.0 != palette.warning {
+        vec![run]
+    } else {
+        vec![solve, run]
+    }
+}
+
+fn solve_status(study: &Study, palette: &Palette, wording: Wording) -> (Color32, String) {
     let Some(solved) = study.solved() else {
         return (palette.accent, "Solving…".into());
     };
@@ -129,6 +172,8 @@ fn solve_status(study: &Study, palette: &Palette) -> (Color32, String) {
             palette.warning,
             format!("Solved roughly in {time}: {estimate}, with the largest residual near {worst}"),
         )
+    } else if wording == Wording::Brief {
+        (palette.good, format!("Solved directly: {estimate}"))
     } else {
         (
             palette.good,
@@ -138,7 +183,7 @@ fn solve_status(study: &Study, palette: &Palette) -> (Color32, String) {
 }
 
 /// Gives every side's error in a race.
-fn race_score(study: &Study) -> Option<String> {
+fn race_score(study: &Study, wording: Wording) -> Option<String> {
     let mut scores = Vec::new();
     for run in study.present() {
         let error = run.written_error(run.samples().last()?.error);
@@ -146,6 +191,9 @@ fn race_score(study: &Study) -> Option<String> {
     }
     if scores.len() < 2 {
         return None;
+    }
+    if wording == Wording::Brief {
+        return Some(scores.join(", "));
     }
     let is_playing = study.playback() == Some(Playback::Playing);
     let stage = if is_playing { "Racing" } else { "Race" };

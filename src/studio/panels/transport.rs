@@ -115,7 +115,7 @@ impl Transport<'_> {
         let has_race = self.viewer.offers(ControlGroup::Race);
         // A race is paused with the same button.
         if has_train || self.study.training.is_some() {
-            let width = if is_tight { 86.0 } else { 108.0 };
+            let width = if is_tight { 94.0 } else { 108.0 };
             train(ui, self.study, self.controls, width);
         }
         if self.viewer.offers(ControlGroup::Method) {

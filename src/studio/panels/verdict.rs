@@ -29,7 +29,7 @@ impl QuotedTerm {
             .filter(|&(place, _)| gammas[place].is_finite())
             .min_by(|(_, a), (_, b)| a.exponent.total_cmp(&b.exponent))?;
         let problem = &solution.problem;
-        let vertex = text::tag(problem.domain.corners[term.corner].id);
+        let vertex = problem.domain.corners[term.corner].id;
         let at = if problem.extent.prism().is_some() {
             format!("in the mean along edge {vertex}")
         } else if problem.equation.is_eigen() {

@@ -70,8 +70,9 @@ impl Training {
         }
     }
 
+    /// Returns its name with its number, which tells it from other runs of that name.
     pub(in crate::studio) fn title(&self) -> String {
-        format!("{}. {}", self.number, self.name)
+        format!("{} (run {})", self.name, self.number)
     }
 
     /// Returns the moments of which the solution has been kept.

@@ -102,7 +102,7 @@ fn the_labels_of_a_small_hole_lie_nearest_to_their_own_corners() {
         window.0.run_steps(2);
         let corners = window.vertices(1);
         for own in 0..4 {
-            let label = window.canvas_texts(&format!("H1:{}", own + 1))[0];
+            let label = window.canvas_texts(&format!("Hole 1, vertex {}", own + 1))[0];
             let distance = |k: usize| label.distance_to_pos(window.screen(corners[k]));
             let nearest = (0..4).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
             assert_eq!(nearest, Some(own), "{half}");
@@ -294,4 +294,30 @@ fn the_slab_of_the_thermal_bridge_follows_its_corners() {
         window.key(Modifiers::COMMAND, Key::Z);
     }
     assert_eq!(*window.draft(), before);
+}
+
+#[test]
+fn the_colour_bar_keeps_off_the_second_pane() {
+    let mut window = Window::open(io::load_problem("preset:l-shape").unwrap());
+    window.0.set_size(egui::vec2(1024.0, 768.0));
+    let look = &mut window.0.state_mut().study.look;
+    look.field = Field::Gradient;
+    look.beside = Some(state::Beside::Solve);
+    window.key(Modifiers::NONE, Key::S);
+    window.wait_until("two panes", |window| {
+        let shown = window.app().study.shown();
+        shown.is_some_and(|shown| shown.picture.beside.is_some())
+    });
+    let captions = window.canvas_texts("Lengths in");
+    let shift = (captions[0].left() - captions[1].left()).abs();
+    // This is the middle of the drawing's right edge, in the second pane.
+    let edge = window.screen([1.0, 0.5]) + egui::vec2(shift, 0.0);
+    for shape in window.canvas_shapes() {
+        // Only the background has square corners.
+        if let Shape::Rect(plate) = shape
+            && plate.corner_radius.nw > 0
+        {
+            assert!(!plate.rect.expand(4.0).contains(edge), "{plate:?}");
+        }
+    }
 }

@@ -191,7 +191,7 @@ impl<'a> Curves<'a> {
         for (run, style) in present.chain(earlier) {
             if !run.samples().is_empty() {
                 series.push(Trace::new(
-                    &run.title(),
+                    &self.legend_of(run),
                     self.study.pen_of(run),
                     style,
                     self.errors_of(run),
@@ -212,6 +212,16 @@ impl<'a> Curves<'a> {
             norm => self.describe_measured_error(&mut chart, norm),
         }
         chart
+    }
+
+    /// Names a run in a legend. Its number is added only if another that is drawn has its name.
+    fn legend_of(&self, run: &Training) -> String {
+        let drawn = self.study.present().chain(overlaid(self.study));
+        if drawn.filter(|other| other.name == run.name).count() > 1 {
+            run.title()
+        } else {
+            run.name.clone()
+        }
     }
 
     /// Returns the points of a run's error. Every record has the L² error. The other norms are

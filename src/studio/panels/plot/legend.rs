@@ -50,8 +50,12 @@ pub(super) fn show(ui: &mut Ui, keys: &[Key], height: f32, size: f32) {
         .iter()
         .map(|name| name.size().x + INDENT + gap)
         .collect();
-    let rows = (height / (ROW * size)).max(1.0) as usize;
+    let rows = (height / (ROW * size)).clamp(1.0, keys.len() as f32 + 1.0) as usize;
     let mut shown = count_fitting(&widths, row_width, rows, 0.0);
+    if shown < keys.len() {
+        // One more row is worth its height if it completes the legend.
+        shown = count_fitting(&widths, row_width, rows + 1, 0.0);
+    }
     if shown < keys.len() {
         shown = count_fitting(&widths, row_width, rows, NOTE * size);
     }
