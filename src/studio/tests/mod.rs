@@ -117,11 +117,14 @@ impl Window {
 
     /// Runs frames until the workers have brought something about. The limit only ends a hang.
     fn wait_until(&mut self, what: &str, done: impl Fn(&Self) -> bool) {
-        for _ in 0..30_000 {
+        let mut waited = Duration::ZERO;
+        while waited < Duration::from_secs(300) {
             if done(self) {
                 return self.0.run_steps(2);
             }
-            std::thread::sleep(Duration::from_millis(10));
+            let pause = self.pause_after(waited);
+            std::thread::sleep(pause);
+            waited += pause;
             self.0.step();
         }
         panic!(
@@ -129,6 +132,17 @@ impl Window {
             self.app().study.faults,
             self.app().study.mishap
         );
+    }
+
+    /// Returns the time until the next frame of a wait. Each frame has a playing run painted anew,
+    /// so a long wait for one takes fewer frames, and overshoots by a twentieth at most.
+    fn pause_after(&self, waited: Duration) -> Duration {
+        let shortest = Duration::from_millis(10);
+        if self.app().study.playback() == Some(Playback::Playing) {
+            shortest.max(waited / 20)
+        } else {
+            shortest
+        }
     }
 
     fn wait_for_picture(&mut self) {
