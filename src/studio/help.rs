@@ -52,7 +52,8 @@ fn gestures(ui: &mut Ui) {
 fn keys(ui: &mut Ui) {
     row(ui, "Arrows", "Move the selection, the cursor or the view");
     row(ui, "Shift+Arrows", "Go ten times as far");
-    row(ui, "+ and −", "Zoom");
+    row(ui, "+ and −", "Zoom the picture, or a plot");
+    row(ui, "Arrows, in a plot", "Read its values");
     row(ui, "Space, in a sketch", "Place a point at the cursor");
     for command in Command::keyed() {
         // A browser keeps those two keys for itself.

@@ -7,6 +7,7 @@ use strum::VariantArray;
 
 use crate::geometry::{HAIR, VertexId};
 use crate::io::chart::Chart;
+use crate::io::lesson::LessonReading;
 use crate::jobs::sweep::{Parameter, sharpest};
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
@@ -26,7 +27,7 @@ pub(super) struct Viewer {
     pub(super) tab: Tab,
     /// Each [`Section`] was last open on this page.
     last_pages: [Tab; 3],
-    /// Where there is room for one plot, it is the one with this title, if the page has it.
+    /// Where there is room for one plot, it is the one with this title, or with these words in it.
     pub(super) chosen_plot: String,
     pub(super) chrome: Chrome,
     /// This says whether the first screen stands in for the panels.
@@ -39,6 +40,8 @@ pub(super) struct Viewer {
     extent: Extent,
     /// A lesson's step needs only these controls. With `None`, all of them show.
     pub(super) offered: Option<Vec<ControlGroup>>,
+    /// A lesson's texts may not quote these numbers just now.
+    pub(super) withheld: Vec<LessonReading>,
     /// This says whether a narrow window shows the problem's panel, and not the plots.
     pub(super) shows_problem: bool,
     /// This vertex was last selected. The magnifier says how it is looked at.
@@ -66,6 +69,7 @@ impl Viewer {
             shows_all: false,
             extent: Extent::Plane,
             offered: None,
+            withheld: Vec::new(),
             shows_problem: false,
             inspected: None,
             magnifier: Magnifier::default(),

@@ -1,8 +1,8 @@
 //! The panels share these small controls.
 
 use egui::{
-    Atom, Button, Frame, Id, Rect, Response, RichText, Role, Sense, Stroke, TextEdit, TextStyle,
-    Ui, Widget as _, WidgetInfo, WidgetText, pos2, vec2,
+    Atom, Button, EventFilter, Frame, Id, Key, Rect, Response, RichText, Role, Sense, Stroke,
+    TextEdit, TextStyle, Ui, Widget as _, WidgetInfo, WidgetText, pos2, vec2,
 };
 
 use crate::physics::Fault;
@@ -131,6 +131,34 @@ pub(super) fn leave_formula_to_undo(ctx: &egui::Context) {
     {
         ctx.memory_mut(|memory| memory.surrender_focus(field));
     }
+}
+
+/// Frames a part of a panel while it has the focus, and scrolls to it when it gets the focus.
+pub(super) fn mark_focus(ui: &Ui, response: &Response) {
+    if response.gained_focus() {
+        response.scroll_to_me(None);
+    }
+    if response.has_focus() {
+        let stroke = Stroke::new(2.0, Palette::of(ui).accent);
+        ui.painter()
+            .rect_stroke(response.rect, 4, stroke, egui::StrokeKind::Inside);
+    }
+}
+
+/// Stops the arrow keys from passing the focus on, while the widget with this id has it.
+pub(super) fn keep_arrows(ui: &Ui, id: Id) {
+    let filter = EventFilter {
+        horizontal_arrows: true,
+        vertical_arrows: true,
+        ..EventFilter::default()
+    };
+    ui.memory_mut(|memory| memory.set_focus_lock_filter(id, filter));
+}
+
+/// Counts this frame's presses of the key `forward`, less those of the key `back`.
+pub(super) fn net_presses(ui: &Ui, back: Key, forward: Key) -> isize {
+    let count = |key| ui.input(|input| input.num_presses(key).cast_signed());
+    count(forward) - count(back)
 }
 
 pub(super) fn mark_faulty(ui: &Ui, rect: Rect) {

@@ -213,6 +213,12 @@ impl Lesson {
         self.show_answers == Some(false) || !question.shows_answer
     }
 
+    /// Returns whether a step keeps hidden what would answer an earlier question. Formats 1 and 2
+    /// never do, and nor does a step with `hide = []`.
+    pub(crate) fn guards_earlier_questions(&self, step: &LessonStep) -> bool {
+        self.format >= 3 && !step.hide.as_ref().is_some_and(Vec::is_empty)
+    }
+
     /// Returns a problem with a step's results in place of its own. They keep to the edges and
     /// vertices that the lesson means, also where the student has added some.
     pub(crate) fn with_results(&self, step: &LessonStep, case: &Case) -> Draft {

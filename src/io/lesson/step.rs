@@ -32,6 +32,8 @@ pub(crate) struct LessonStep {
     #[serde(deserialize_with = "option")]
     pub(crate) field: Option<Field>,
     pub(crate) tab: Option<String>,
+    /// Where there is room for one plot, it is the first whose title has these words.
+    pub(crate) plot: String,
     /// Only these groups of controls are shown. With `None`, all are.
     pub(crate) controls: Option<Vec<String>>,
     #[serde(deserialize_with = "option")]

@@ -1,6 +1,6 @@
 //! This module arranges the panels round the canvas, and decides which of them show.
 
-use egui::{CentralPanel, Color32, Frame, Label, Margin, Panel, Sides, Ui};
+use egui::{CentralPanel, Color32, Frame, Label, Margin, Panel, Sides, Ui, vec2};
 
 use super::App;
 use crate::jobs::inspection::Topic;
@@ -15,7 +15,11 @@ use crate::studio::theme::Palette;
 /// A window narrower than this shows one side panel at a time.
 const NARROW: f32 = 950.0;
 /// With less height than this, the picture needs all of it.
-const ROOM_FOR_SUM: f32 = 420.0;
+const ROOM_FOR_SUM: f32 = 470.0;
+/// Beside the picture, the sum takes this width.
+const SUM_COLUMN: f32 = 146.0;
+/// The line above the picture has about this height during a run.
+const USUAL_NARRATION: f32 = 44.0;
 
 /// Makes a panel's background, with margins of `x` to the sides and `y` above and below.
 pub(super) fn frame(fill: Color32, x: i8, y: i8) -> Frame {
@@ -148,6 +152,7 @@ impl App {
     pub(super) fn lesson_bar(&mut self, ui: &mut Ui) {
         let reply = self.reply().cloned();
         let hint = self.hint();
+        let skipped = self.skipped_question();
         let Some(walkthrough) = &mut self.walkthrough else {
             return;
         };
@@ -160,6 +165,7 @@ impl App {
             readings,
             reply,
             hint,
+            skipped,
             controls: &mut self.controls,
         };
         bar.show(ui);
@@ -211,12 +217,27 @@ impl App {
                 .show(ui, |ui| narration::show(ui, &mut self.study));
         }
         if height > ROOM_FOR_SUM && self.has_sum() {
-            Panel::bottom("sum")
-                .exact_size((0.25 * height).min(220.0))
+            self.sum_panel(ui.available_width(), height)
                 .resizable(false)
-                .frame(frame(palette.paper, 12, 4))
+                .frame(frame(palette.paper, 8, 4))
                 .show(ui, |ui| sum::show(ui, &self.study));
             self.study.request_finding(Topic::Sum);
+        }
+    }
+
+    /// Puts the sum below the picture or beside it, whichever leaves the picture larger. The two
+    /// share a `width`, and a `height` that they also share with the narration.
+    fn sum_panel(&self, width: f32, height: f32) -> Panel {
+        let camera = &self.viewer.canvas.camera;
+        let row_height = (0.25 * height).min(220.0);
+        // The narration's true height changes with its words, and the sum must not jump about.
+        let height = height - USUAL_NARRATION;
+        let with_row = camera.zoom_on_canvas(vec2(width, height - row_height));
+        let with_column = camera.zoom_on_canvas(vec2(width - SUM_COLUMN, height));
+        if with_column > with_row {
+            Panel::right("column of the sum").exact_size(SUM_COLUMN)
+        } else {
+            Panel::bottom("row of the sum").exact_size(row_height)
         }
     }
 

@@ -77,6 +77,15 @@ impl Camera {
         (f64::from(room.x) / (high.re - low.re)).min(f64::from(room.y) / (high.im - low.im))
     }
 
+    /// Returns the zoom that the fitted drawing would have on a canvas of another size.
+    pub(in crate::studio) fn zoom_on_canvas(&self, size: Vec2) -> f64 {
+        let camera = Self {
+            rect: Rect::from_min_size(Pos2::ZERO, size),
+            ..self.clone()
+        };
+        camera.zoom_to_fit(self.home)
+    }
+
     /// Returns the same view in another place on the screen.
     pub(super) fn moved(&self, shift: Vec2) -> Self {
         Self {

@@ -49,6 +49,12 @@ pub(in crate::studio) fn is_control_focused(ctx: &Context) -> bool {
     focused.is_some_and(|id| !own.contains(&id))
 }
 
+/// Returns whether the user is going from control to control with the keyboard.
+pub(in crate::studio) fn is_tabbing(ctx: &Context) -> bool {
+    let is_tab_pressed = ctx.input(|input| input.key_pressed(Key::Tab));
+    is_tab_pressed || is_control_focused(ctx) && !ctx.text_edit_focused()
+}
+
 fn arrow_action(key: Key, modifiers: Modifiers) -> Option<KeyAction> {
     let direction = match key {
         Key::ArrowUp if modifiers.alt => return Some(KeyAction::Zoom(ZOOM_STEP)),

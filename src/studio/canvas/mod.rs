@@ -29,7 +29,7 @@ use crate::studio::outline::Outlines;
 use crate::studio::state::{Selection, Tool};
 use crate::studio::theme::Palette;
 
-pub(super) use keyboard::is_control_focused;
+pub(super) use keyboard::{is_control_focused, is_tabbing};
 pub(super) use overlays::Overlay;
 pub(super) use probe::usual_probe;
 

@@ -87,6 +87,7 @@ impl LiveValues<'_> {
 
     fn written(&self, reading: &LessonReading) -> Option<String> {
         match reading {
+            _ if self.viewer.withheld.contains(reading) => Some("(hidden)".into()),
             &LessonReading::Quantity(quantity) => {
                 Some(quantity.written(self.quantity(quantity)?, self.study))
             }

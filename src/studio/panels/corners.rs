@@ -8,7 +8,7 @@ use crate::math::{Measured, Point};
 use crate::notation;
 use crate::numerics::solution::Solution;
 use crate::physics::diffusion::{Corner, Extent, Outline, Vertex};
-use crate::studio::canvas::Canvas;
+use crate::studio::canvas::{Canvas, is_tabbing};
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Hidden, Selection, Tool};
 use crate::studio::study::Study;
@@ -64,11 +64,11 @@ pub(in crate::studio) fn show(
     ranked.sort_by_key(|(_, corner)| corner.id);
     for (rank, corner) in ranked {
         // A card out of sight only takes up the height that it last had. To scroll to one, the
-        // true heights are needed.
+        // true heights are needed, and Tab reaches only what is laid out.
         let id = ui.make_persistent_id(("card", corner.id));
         let height = ui.data(|data| data.get_temp(id)).unwrap_or(140.0);
         let mut rect = Rect::from_min_size(ui.cursor().min, vec2(ui.available_width(), height));
-        if ui.is_rect_visible(rect) || reveal.is_some() {
+        if ui.is_rect_visible(rect) || reveal.is_some() || is_tabbing(ui.ctx()) {
             let card = Card {
                 corner,
                 study,
@@ -108,7 +108,7 @@ pub(super) fn wedge(corner: &Corner) -> String {
 
 /// Names the vertices at which the Dirichlet data jumps.
 fn name_jumps(ui: &mut Ui, jumps: &[&Corner]) {
-    let places: Vec<String> = jumps.iter().map(|corner| text::tag(corner.id)).collect();
+    let places: Vec<String> = jumps.iter().map(|corner| corner.id.to_string()).collect();
     if !places.is_empty() {
         let noun = if places.len() == 1 {
             "vertex"
@@ -146,7 +146,7 @@ impl Card<'_> {
         if self.is_selected {
             frame.stroke.color = Palette::of(ui).accent;
         }
-        let scope = ui.scope_builder(UiBuilder::new().id_salt(id).sense(Sense::CLICK), |ui| {
+        let scope = ui.scope_builder(UiBuilder::new().id_salt(id).sense(Sense::click()), |ui| {
             frame.show(ui, |ui| {
                 ui.take_available_width();
                 ui.spacing_mut().item_spacing.y = 3.0;
@@ -166,10 +166,11 @@ impl Card<'_> {
                 }
             });
         });
-        let response = scope
-            .response
-            .accessible_name(format!("Card of vertex {vertex}"));
-        if response.contains_pointer() {
+        let response = scope.response;
+        let name = format!("Card of vertex {vertex}");
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Group, true, &name));
+        widgets::mark_focus(ui, &response);
+        if response.contains_pointer() || response.has_focus() {
             canvas.spotlight = Some(vertex);
         }
         if response.clicked() {

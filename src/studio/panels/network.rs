@@ -3,7 +3,7 @@
 
 use egui::epaint::Vertex;
 use egui::{
-    Align2, Color32, ColorImage, FontId, Mesh, Pos2, Rect, Role, Sense, Shape, Stroke,
+    Align2, Color32, ColorImage, FontId, Key, Mesh, Pos2, Rect, Role, Sense, Shape, Stroke,
     TextureHandle, TextureOptions, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 
@@ -172,7 +172,7 @@ fn arrange(ui: &mut Ui, widths: &[usize]) -> (egui::Response, Vec<Vec<Rect>>) {
         .floor();
     let (rect, response) = ui.allocate_exact_size(
         vec2(width, HEADING + tallest * (side + GAP)),
-        Sense::hover(),
+        Sense::focusable_noninteractive(),
     );
     let mut columns = Vec::new();
     for (layer, &count) in widths.iter().enumerate() {
@@ -231,6 +231,43 @@ fn drawn_neurons(places: &[Vec<Rect>], texture: egui::TextureId) -> Vec<DrawnNeu
     drawn
 }
 
+/// Moves the keyboard's choice with the arrows, and returns its layer and its place in that layer.
+fn follow_arrows(ui: &Ui, id: egui::Id, widths: &[usize]) -> (usize, usize) {
+    widgets::keep_arrows(ui, id);
+    let (layer, index): (usize, usize) = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+    let across = widgets::net_presses(ui, Key::ArrowLeft, Key::ArrowRight);
+    let down = widgets::net_presses(ui, Key::ArrowUp, Key::ArrowDown);
+    let layer = layer.saturating_add_signed(across).min(widths.len() - 1);
+    let index = index.saturating_add_signed(down).min(widths[layer] - 1);
+    ui.data_mut(|data| data.insert_temp(id, (layer, index)));
+    (layer, index)
+}
+
+/// Returns the neuron under the pointer, or else the one that the keyboard has chosen.
+fn neuron_in_hand<'a>(
+    ui: &Ui,
+    response: &egui::Response,
+    drawn: &'a [DrawnNeuron],
+    widths: &[usize],
+) -> Option<&'a DrawnNeuron> {
+    let hovered = response.hover_pos().and_then(|pointer| {
+        drawn
+            .iter()
+            .find(|neuron| neuron.rect.expand(0.5 * GAP).contains(pointer))
+    });
+    if hovered.is_some() || !response.has_focus() {
+        return hovered;
+    }
+    let place = follow_arrows(ui, response.id, widths);
+    let chosen = drawn
+        .iter()
+        .find(|neuron| (neuron.layer, neuron.index) == place)?;
+    if ui.input(|input| !input.keys_down.is_empty()) {
+        ui.scroll_to_rect(chosen.rect, None);
+    }
+    Some(chosen)
+}
+
 pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
     explained::question(
         ui,
@@ -252,12 +289,8 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
         WidgetInfo::labeled(Role::Image, true, format!("Network of {widths:?} neurons"))
     });
     let drawn = drawn_neurons(&places, thumbnails.update(ui, neurons));
-    let hovered = response.hover_pos().and_then(|pointer| {
-        drawn
-            .iter()
-            .find(|neuron| neuron.rect.expand(0.5 * GAP).contains(pointer))
-    });
-    paint_weights(ui, neurons, &places, hovered);
+    let in_hand = neuron_in_hand(ui, &response, &drawn, &widths);
+    paint_weights(ui, neurons, &places, in_hand);
     for neuron in &drawn {
         if ui.is_rect_visible(neuron.rect) {
             thumbnail(ui, neuron.rect, &solution.problem, neuron.tile);
@@ -272,8 +305,14 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
     let dimension = solution.problem.extent.dimension();
     let model = solution.model(question.view.mode);
     let peaks = model.map_or(0, |model| model.ansatz.lenses.len());
-    if let Some(neuron) = hovered {
-        response.on_hover_ui_at_pointer(|ui| {
+    if let Some(neuron) = in_hand {
+        let ring = Stroke::new(2.0, Palette::of(ui).accent);
+        ui.painter()
+            .rect_stroke(neuron.rect, 2, ring, egui::StrokeKind::Outside);
+        let anchor = neuron.rect.expand(2.0 * GAP);
+        let tooltip =
+            egui::Tooltip::always_open(ui.ctx().clone(), ui.layer_id(), response.id, anchor);
+        tooltip.show(|ui| {
             ui.label(match neuron.layer {
                 0 => input_name(dimension, peaks, neuron.index),
                 layer if layer + 1 == places.len() => "The network's part of u".into(),
@@ -285,9 +324,9 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
     }
 }
 
-/// Paints a line for each weight. While the pointer is on a neuron, only its own are shown.
-fn paint_weights(ui: &Ui, neurons: &Neurons, places: &[Vec<Rect>], hovered: Option<&DrawnNeuron>) {
-    let hovered = hovered.map(|neuron| (neuron.layer, neuron.index));
+/// Paints a line for each weight. While a neuron is in hand, only its own are shown.
+fn paint_weights(ui: &Ui, neurons: &Neurons, places: &[Vec<Rect>], in_hand: Option<&DrawnNeuron>) {
+    let in_hand = in_hand.map(|neuron| (neuron.layer, neuron.index));
     for (layer, (inputs, matrix, _)) in neurons.weights.layers().into_iter().enumerate() {
         let sizes = matrix.iter().map(|weight| weight.abs());
         let heaviest = sizes.fold(f64::MIN_POSITIVE, f64::max);
@@ -295,7 +334,7 @@ fn paint_weights(ui: &Ui, neurons: &Neurons, places: &[Vec<Rect>], hovered: Opti
             let from = k % inputs;
             let to = k / inputs;
             let share = (weight.abs() / heaviest) as f32;
-            let opacity = match hovered {
+            let opacity = match in_hand {
                 None => 0.15 + 0.6 * share,
                 Some(neuron) if neuron == (layer, from) || neuron == (layer + 1, to) => 1.0,
                 Some(_) => continue,

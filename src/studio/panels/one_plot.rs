@@ -7,6 +7,7 @@ use egui::{ComboBox, Id, ScrollArea, Ui, vec2};
 
 use super::plot;
 use crate::io::chart::Chart;
+use crate::notation::maths;
 use crate::studio::text;
 
 /// The list of the other plots takes this height.
@@ -34,14 +35,25 @@ pub(super) fn collect(ui: &Ui, chart: Chart) {
     });
 }
 
-/// Shows a page with one of its charts. That is the one whose title is `chosen`, or else the first.
+/// Finds the chart whose title is `chosen`, or else the first whose title has those words, or else
+/// the first of all.
+fn place_of(chosen: &str, titles: &[String]) -> usize {
+    let exact = titles.iter().position(|title| title == chosen);
+    let words = maths::plain(chosen);
+    let partial = titles
+        .iter()
+        .position(|title| maths::plain(title).contains(&words));
+    exact.or(partial).unwrap_or(0)
+}
+
+/// Shows a page with the one of its charts that is `chosen`.
 pub(super) fn show(ui: &mut Ui, name: &str, chosen: &mut String, page: impl FnOnce(&mut Ui)) {
     let mut charts = controls_of(ui, name, page);
     if charts.is_empty() {
         return;
     }
     let titles: Vec<_> = charts.iter().map(|chart| chart.title.clone()).collect();
-    let place = titles.iter().position(|title| title == chosen).unwrap_or(0);
+    let place = place_of(chosen, &titles);
     let list = if titles.len() > 1 { LIST } else { 0.0 };
     let room = (ui.available_size() - vec2(0.0, list)).max(egui::Vec2::ZERO);
     let chart = charts.swap_remove(place);

@@ -1,6 +1,6 @@
 //! This panel shows the sum u = network + singular functions as three live pictures.
 
-use egui::{Align2, FontId, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, FontId, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 
 use super::thumbnail;
 use crate::jobs::inspection::Finding;
@@ -20,6 +20,18 @@ fn range(values: &[f64]) -> [f64; 2] {
         .fold([f64::MAX, f64::MIN], |[low, high], &value| {
             [low.min(value), high.max(value)]
         })
+}
+
+/// Returns the size of each picture's cell, and the step from one cell to the next. The cells form
+/// a row, or a column in a room that is taller than wide.
+fn arrange(room: Vec2) -> (Vec2, Vec2) {
+    if room.x > room.y {
+        let width = ((room.x - 2.0 * SIGN) / 3.0).min(2.2 * room.y);
+        (vec2(width, room.y), vec2(width + SIGN, 0.0))
+    } else {
+        let height = ((room.y - 2.0 * SIGN) / 3.0).min(room.x + 2.0 * LINE);
+        (vec2(room.x, height), vec2(0.0, height + SIGN))
+    }
 }
 
 pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
@@ -51,10 +63,10 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
     // cancelled.
     let peaks = ranges.map(|[low, high]| high.max(-low));
     let common = peaks.into_iter().fold(f64::MIN_POSITIVE, f64::max);
-    let width = ((whole.width() - 2.0 * SIGN) / 3.0).min(2.2 * whole.height());
+    let (size, step) = arrange(whole.size());
     for (k, (values, [low, high])) in sum.parts.iter().zip(ranges).enumerate() {
-        let centre = whole.center() + vec2((k as f32 - 1.0) * (width + SIGN), 0.0);
-        let cell = Rect::from_center_size(centre, vec2(width, whole.height()));
+        let centre = whole.center() + (k as f32 - 1.0) * step;
+        let cell = Rect::from_center_size(centre, size);
         let peak = if k == 0 {
             common.min(2.0 * peaks[0]).max(f64::MIN_POSITIVE)
         } else {
@@ -70,10 +82,16 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
         );
         let negligible = 2e-3 * peaks[k].max(1e-9 * common);
         let [low, high] = [low, high].map(|end| written_end(end, negligible));
-        label_cell(ui, cell, names[k], width + SIGN, format!("{low} to {high}"));
+        label_cell(
+            ui,
+            cell,
+            names[k],
+            size.x.max(step.x),
+            format!("{low} to {high}"),
+        );
         if let Some(sign) = ["=", "+"].get(k) {
             ui.painter().text(
-                pos2(cell.right() + 0.5 * SIGN, centre.y),
+                centre + 0.5 * step,
                 Align2::CENTER_CENTER,
                 sign,
                 FontId::proportional(22.0),
@@ -82,7 +100,7 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
         }
     }
     response.on_hover_text(
-        "The singular functions, each times its γ, are on the right. In the middle is all the rest: \
+        "The singular functions, each times its γ, come last. In the middle is all the rest: \
          what the network has learned, with any smooth terms of the series. Red is above zero, and \
          blue below.",
     );

@@ -49,21 +49,6 @@ impl Window {
         self.press("Answer");
     }
 
-    fn tab_to(&mut self, label: &str) {
-        for _ in 0..100 {
-            if self
-                .0
-                .query_all_by_label(label)
-                .any(|node| node.is_focused())
-            {
-                return;
-            }
-            self.0.key_press(Key::Tab);
-            self.0.run_steps(2);
-        }
-        panic!("Tab never reaches {label}");
-    }
-
     fn hand_in_text(&self, format: Format) -> String {
         String::from_utf8(self.app().homework.last().unwrap().report(format)).unwrap()
     }
@@ -118,18 +103,18 @@ fn three_kinds_of_question_are_answered_handed_in_and_marked_alike() {
     window.give("No idea");
     window.give("=Heat <crowds>\nthere");
     window.press("Done");
-    window.enter("Your name", "../Ada: Lovelace?");
+    window.enter("Your name", "../Student: A?");
     window.press("Save the report…");
     window.wait_until("the path field", |window| {
         window.shows("Type the file's path")
     });
     let suggested = window.0.get_by_label("Path").value().unwrap();
     assert!(
-        suggested.ends_with("Ada-Lovelace-Heat-through-a-wall.html"),
+        suggested.ends_with("Student-A-Heat-through-a-wall.html"),
         "{suggested}"
     );
-    window.answer_path(&folder.path().join("ada.html"));
-    let page = std::fs::read_to_string(folder.path().join("ada.html")).unwrap();
+    window.answer_path(&folder.path().join("student-a.html"));
+    let page = std::fs::read_to_string(folder.path().join("student-a.html")).unwrap();
     assert!(!page.contains("Half as much") && !page.contains("<crowds>"));
 
     for format in [Format::Html, Format::Csv] {
@@ -183,19 +168,19 @@ fn a_student_never_gets_a_try_back() {
     let mut window = Window::at_work(TWO_CORNERS, None);
     window.give("1");
     assert!(window.shows("is wrong: it is 0.6667"));
-    window.0.state_mut().homework[0].student = "Ada".into();
+    window.0.state_mut().homework[0].student = "Student A".into();
     window.press("Hand in my answers…");
     window.press("Another student uses this computer");
     window.0.run_steps(10);
-    window.enter("The other student's name", " ada");
+    window.enter("The other student's name", " student a");
     window.press("Change student");
     assert!(window.app().reply().is_some());
-    window.enter("The other student's name", "Bob");
+    window.enter("The other student's name", "Student B");
     window.press("Change student");
     window.give("2/3");
     let notes = window.marked(Format::Csv).notes;
     assert!(notes[0].contains("another name"), "{notes:?}");
-    window.0.state_mut().homework[0].change_to("ADA");
+    window.0.state_mut().homework[0].change_to("STUDENT A");
     window.begin(TWO_CORNERS);
     assert!(window.shows("Your answer 1 is wrong") && !window.shows("1 try left"));
 }
@@ -475,6 +460,56 @@ fn a_secret_answer_is_hidden_on_every_step_with_its_problem() {
 }
 
 #[test]
+fn a_skipped_question_keeps_its_answer_off_the_later_steps() {
+    let mut window = Window::at_work(WALL, None);
+    window.press("Next");
+    window.wait_for_picture();
+    assert!(window.shows("The wall loses (hidden).") && window.shows("until you answer step 1"));
+    assert!(window.shows("The results are hidden"));
+    // The third step needs the results, and says so with `hide = []`.
+    window.press("Next");
+    assert!(window.app().study.look.hidden.is_empty() && !window.shows("until you answer"));
+
+    window.press("Back");
+    window.press("Back");
+    window.give("4");
+    window.press("Next");
+    window.wait_until("the quoted result", |window| {
+        window.shows("The wall loses 4.000 W/m.")
+    });
+    assert!(window.app().study.look.hidden.is_empty() && !window.shows("until you answer"));
+}
+
+#[test]
+fn a_skipped_question_hides_nothing_of_another_problem_or_in_an_older_format() {
+    let steps = "title = 'Skip'\n\
+        [[step]]\nproblem = 'preset:l-shape'\nanswer = 'lambda'\n\
+        [[step]]\nsay = 'Here it is {lambda}.'\n\
+        [[step]]\nproblem = 'preset:motz'\nsay = 'There it is {lambda}.'";
+    for (format, quoted, hidden) in [(3, "(hidden)", 2), (2, "0.6667", 0)] {
+        let mut window = Window::at_work(&format!("format = {format}\n{steps}"), None);
+        window.press("Next");
+        assert!(window.shows(&format!("Here it is {quoted}.")));
+        assert_eq!(window.app().study.look.hidden.len(), hidden);
+        window.press("Next");
+        assert!(window.shows("There it is 0.5.") && window.app().study.look.hidden.is_empty());
+    }
+}
+
+#[test]
+fn a_step_chooses_its_one_plot() {
+    let lesson = include_str!("../../../tests/format-3/chosen-plot.toml");
+    let mut window = Window::at_work(lesson, None);
+    window.0.set_size(PROJECTOR.into());
+    window.0.run_steps(6);
+    assert!(window.shows("Plot: λ against ω") && !window.shows("Plot: |∇u|"));
+    window.press("Next");
+    assert!(window.shows("Plot: |∇u|") && !window.shows("Plot: λ against ω"));
+    window.press("Back");
+    assert!(window.shows("Plot: λ against ω"));
+}
+
+#[test]
 fn a_question_hides_the_description_of_a_preset() {
     let window = Window::at_work(TWO_CORNERS, None);
     assert!(window.shows("The results are hidden") && !window.shows("An even pressure"));
@@ -497,11 +532,11 @@ fn free_text_that_was_only_typed_outlasts_the_window_and_is_handed_in() {
     window.type_answer("A whole thought");
     window.press("Done");
     assert!(window.shows("Essay: 1 for the lecturer to read."));
-    window.enter("Your name", "Ada");
+    window.enter("Your name", "Student A");
     window.press("Save the report…");
     let folder = tempfile::tempdir().unwrap();
-    window.answer_path(&folder.path().join("ada.csv"));
-    let table = std::fs::read_to_string(folder.path().join("ada.csv")).unwrap();
+    window.answer_path(&folder.path().join("student-a.csv"));
+    let table = std::fs::read_to_string(folder.path().join("student-a.csv")).unwrap();
     assert!(
         table.contains(",A whole thought,,,to be read,1,"),
         "{table}"

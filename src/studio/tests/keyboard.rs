@@ -1,4 +1,4 @@
-//! These tests work the canvas with no pointer.
+//! These tests work the canvas, the plots, the neurons and the cards with no pointer.
 
 use super::*;
 use crate::geometry::{Bend, Role as OutlineRole};
@@ -11,6 +11,32 @@ impl Window {
             self.0.step();
         }
         self.0.step();
+    }
+
+    /// Presses Tab until the control with this name has the focus.
+    pub(super) fn tab_to(&mut self, label: &str) {
+        for _ in 0..100 {
+            if self.is_focused(label) {
+                return;
+            }
+            self.tap(&[Key::Tab]);
+        }
+        panic!("Tab never reaches {label}");
+    }
+
+    fn is_focused(&self, label: &str) -> bool {
+        let mut nodes = self.0.query_all_by_label(label);
+        nodes.any(|node| node.is_focused())
+    }
+
+    /// Returns the angle and the exponent of like edges that the plot of λ reads at its cursor.
+    fn exponent_at_cursor(&self) -> [f64; 2] {
+        let readout = self.0.get_by_label_contains("Like edges: ");
+        let words = readout.value().unwrap();
+        ["At ", "Like edges: "].map(|lead| {
+            let (_, rest) = words.split_once(lead).unwrap();
+            rest.split_whitespace().next().unwrap().parse().unwrap()
+        })
     }
 
     /// Moves the keyboard's cursor by three lines of the grid for each step, and presses Space.
@@ -174,4 +200,102 @@ fn the_ends_of_the_probe_follow_the_canvas_and_move_with_the_arrows() {
     let [new_a, new_b] = window.app().viewer.canvas.probe;
     assert!(new_a.im > a.im && new_a.re == a.re, "{new_a}");
     assert!(new_b.re < b.re && new_b.im == b.im, "{new_b}");
+}
+
+const EXPONENTS: &str = "Plot: λ against ω";
+
+#[test]
+fn the_arrows_read_a_plot_and_the_signs_zoom_it() {
+    let mut window = Window::l_shape();
+    window.press("Corner");
+    window.wait_for_picture();
+    window.tab_to(EXPONENTS);
+    window.rest();
+    assert_eq!(window.exponent_at_cursor(), [360.0, 0.5]);
+    window.key(Modifiers::SHIFT, Key::ArrowLeft);
+    window.tap(&[Key::ArrowLeft, Key::ArrowLeft, Key::ArrowRight]);
+    let [angle, exponent] = window.exponent_at_cursor();
+    assert!(angle == 272.0 && (exponent - 180.0 / angle).abs() < 1e-6);
+
+    let pixel = window.app().viewer.canvas.camera.pixel();
+    window.tap(&[Key::Plus, Key::Plus]);
+    let [[left, right], [bottom, top]] = window.plot("$λ$").zoom.unwrap();
+    assert!((left.midpoint(right) - angle).abs() < 1e-9 && right - left < 100.0);
+    assert!(bottom < exponent && exponent < top && top < 1.5);
+    assert_eq!(window.app().viewer.canvas.camera.pixel(), pixel);
+
+    // The view follows a cursor that leaves it.
+    for _ in 0..3 {
+        window.key(Modifiers::SHIFT, Key::ArrowLeft);
+    }
+    let [angle, _] = window.exponent_at_cursor();
+    let [[new_left, _], _] = window.plot("$λ$").zoom.unwrap();
+    assert!(new_left < angle && angle < left, "{angle}");
+    window.tap(&[Key::Minus, Key::Minus]);
+    assert!(window.plot("$λ$").zoom.is_none() && window.is_focused(EXPONENTS));
+}
+
+#[test]
+fn an_enlarged_plot_takes_the_keys_until_escape() {
+    let mut window = Window::l_shape();
+    window.press("Corner");
+    window.wait_for_picture();
+    window.tab_to("Enlarge λ against ω");
+    window.tap(&[Key::Enter]);
+    window.rest();
+    let mut plots = window.0.query_all_by_label(EXPONENTS);
+    let focused = plots.find(egui_kittest::Node::is_focused).unwrap();
+    assert!(focused.rect().width() > 1200.0);
+    drop(plots);
+    window.tap(&[Key::ArrowLeft]);
+    assert_eq!(window.exponent_at_cursor()[0], 352.0);
+    window.tap(&[Key::Escape]);
+    assert!(window.control("Close").is_none());
+}
+
+#[test]
+fn the_arrows_go_from_neuron_to_neuron() {
+    let mut window = Window::l_shape();
+    window.0.state_mut().document.case.settings.layers = Some(vec![3, 2]);
+    window.0.run_steps(2);
+    window.tap(&[Key::S]);
+    window.wait_for_iteration(1);
+    window.press("Neurons");
+    window.wait_until("the network", |window| window.shows("Network of"));
+    window.tab_to("Network of [2, 3, 2, 1] neurons");
+    assert!(window.shows("The input x"));
+    for (key, name) in [
+        (Key::ArrowDown, "The input y"),
+        (Key::ArrowRight, "Neuron 2 of layer 1"),
+        (Key::ArrowDown, "Neuron 3 of layer 1"),
+        (Key::ArrowRight, "Neuron 2 of layer 2"),
+        (Key::ArrowRight, "The network's part of u"),
+        (Key::ArrowRight, "The network's part of u"),
+        (Key::ArrowLeft, "Neuron 1 of layer 2"),
+    ] {
+        window.tap(&[key]);
+        assert!(window.shows(name), "{name}");
+    }
+}
+
+#[test]
+fn tab_brings_each_card_into_view_and_enter_selects_its_corner() {
+    let mut window = Window::open(io::load_problem("preset:thermal-bridge").unwrap());
+    window.0.set_size(egui::vec2(1024.0, 560.0));
+    window.rest();
+    let domain = window.app().study.domain.clone().unwrap();
+    let singular = domain.corners.iter().filter(|corner| corner.is_singular());
+    let mut vertices: Vec<_> = singular.map(|corner| corner.id).collect();
+    vertices.sort();
+    assert_eq!(vertices.len(), 4);
+    for vertex in vertices {
+        let name = format!("Card of vertex {vertex}");
+        window.tab_to(&name);
+        window.rest();
+        let card = window.0.get_by_label(&name).rect();
+        assert!(card.top() > 40.0 && card.bottom() < 545.0, "{card}");
+        assert_eq!(window.app().viewer.canvas.spotlight, Some(vertex));
+        window.tap(&[Key::Enter]);
+        assert_eq!(*window.selected(), Selection::Vertex(vertex));
+    }
 }

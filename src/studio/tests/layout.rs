@@ -131,6 +131,7 @@ fn a_finished_run_says_what_it_has_learned() {
     window.wait_for_picture();
     window.wait_until("the verdict", |window| window.shows("What was learned"));
     assert!(window.shows("The series has learned the solution"));
+    assert!(window.control("Pace").is_none());
     assert!(window.shows("it found 0.401931, and the direct solve has 0.401931"));
 }
 
@@ -155,6 +156,56 @@ fn the_three_tabs_and_the_canvas_stay_put_on_every_page() {
             assert_eq!((window.app().viewer.tab, &places(&window)), (*tab, &first));
         }
     }
+}
+
+#[test]
+fn a_side_panel_keeps_its_share_as_the_window_changes_and_as_it_is_dragged() {
+    let mut window = Window::l_shape();
+    window.key(Modifiers::NONE, Key::F9);
+    let share = |window: &Window, width: f32| window.canvas_frame().width() / width;
+    // Each press of Ctrl and + leaves a projector so many points.
+    for width in [1024.0, 931.0, 853.0, 788.0] {
+        window.resize(vec2(width, 590.0));
+        assert!((share(&window, width) - 0.64).abs() < 0.005, "{width}");
+    }
+    let border = window.canvas_frame().right_center() + vec2(2.0, 0.0);
+    let middle = Pos2::new(394.0, border.y);
+    window.0.hover_at(border);
+    window.0.run_steps(2);
+    window.0.drag_at(border);
+    window.0.run_steps(2);
+    window.0.hover_at(middle);
+    window.0.run_steps(2);
+    window.0.drop_at(middle);
+    window.0.run_steps(2);
+    window.resize(vec2(1024.0, 768.0));
+    let dragged = share(&window, 1024.0);
+    assert!((dragged - 0.5).abs() < 0.005, "{dragged}");
+}
+
+#[test]
+fn the_sum_goes_where_it_leaves_the_picture_larger() {
+    for (preset, is_beside) in [("preset:l-shape", true), ("preset:motz", false)] {
+        let mut window = Window::open(io::load_problem(preset).unwrap());
+        window.resize(vec2(1200.0, 750.0));
+        window.key(Modifiers::NONE, Key::S);
+        window.wait_until("the sum", |window| window.shows("+ Singular functions"));
+        let sum = window.0.get_by_label_contains("+ Singular functions");
+        assert_eq!(sum.rect().left() > window.canvas_frame().right(), is_beside);
+    }
+}
+
+#[test]
+fn the_bottom_bar_is_brief_where_it_would_be_cut_off() {
+    let mut window = Window::l_shape();
+    window.start_steps(&["controls = []"]);
+    window.wait_for_picture();
+    assert!(window.shows("Solved directly in"));
+    window.resize(PROJECTOR);
+    let status = window
+        .0
+        .get_by_label_contains("Solved directly: estimated error");
+    assert!(status.rect().right() < window.canvas_frame().right() && status.rect().height() < 30.0);
 }
 
 #[test]

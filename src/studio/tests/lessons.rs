@@ -203,6 +203,8 @@ impl Window {
                 screen.contains_rect(frame),
                 "{name}: the plot is at {frame}"
             );
+            let title = plot.accesskit_node().label().unwrap();
+            assert!(title.contains(&self.walkthrough().step().plot), "{name}");
         }
     }
 
@@ -548,6 +550,13 @@ fn what_gamma_measures() {
         |window| window.press("Regular"),
         |window| assert!(on_bisector(window, 0.014).abs() < 1e-3 && gradient_falls_to_zero(window)),
     );
+    window.change_size(PROJECTOR);
+    let slider = window
+        .0
+        .get_by_role_and_label(Role::Slider, "Slip of the last γ");
+    let plot = window.0.get_by_label_contains("Enlarge |∇");
+    assert!(slider.rect().bottom() < plot.rect().top() - 15.0);
+    window.change_size(DESKTOP);
     window.walk(
         |window| window.slide("Slip of the last γ", 5.0),
         |window| window.assert_near(Q::Slope, -1.0 / 3.0, 0.02),

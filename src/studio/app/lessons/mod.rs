@@ -3,6 +3,7 @@
 //! Whatever the student has done, Back, Next and Reset leave a step that can be completed. `view`
 //! sets the whole view up again, and `runs` makes any run that the step needs.
 
+mod hiding;
 mod hints;
 mod questions;
 mod runs;
@@ -170,6 +171,7 @@ impl App {
         self.follow_runs(ctx);
         let Some(walkthrough) = &self.walkthrough else {
             self.study.look.hidden.clear();
+            self.viewer.withheld.clear();
             self.viewer.offered = None;
             return;
         };
@@ -180,6 +182,7 @@ impl App {
         }
         let done = self.is_done(walkthrough);
         self.study.look.hidden = self.hidden_parts(walkthrough, done);
+        self.viewer.withheld = self.withheld_readings(walkthrough);
         self.viewer.offered = step.offered();
         if let Some(walkthrough) = &mut self.walkthrough
             && walkthrough.done != done

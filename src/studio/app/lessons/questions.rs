@@ -1,4 +1,4 @@
-//! This module takes the student's tries at a question, and keeps its answer out of sight.
+//! This module takes the student's tries at a question.
 
 use super::pinned_case;
 use crate::geometry::VertexId;
@@ -9,7 +9,7 @@ use crate::notation::{Choice, maths};
 use crate::studio::app::App;
 use crate::studio::lesson::{Answers, Lesson, LessonStep, Observable, Reply, Walkthrough};
 use crate::studio::saved_work::answers_file;
-use crate::studio::state::{Hidden, Tool};
+use crate::studio::state::Tool;
 
 impl App {
     pub(super) fn answers_to(&self, lesson: &Lesson) -> Option<&Answers> {
@@ -88,37 +88,6 @@ impl App {
         {
             walkthrough.pending_mut().text = last;
         }
-    }
-
-    /// Returns what the step hides now. What an answer would show stays hidden while another
-    /// question on the same problem hides it too. A question whose answer is secret hides its parts
-    /// on every step with that problem.
-    pub(super) fn hidden_parts(&self, walkthrough: &Walkthrough, done: bool) -> Vec<Hidden> {
-        let lesson = &walkthrough.lesson;
-        let step = walkthrough.step();
-        let own = step.hidden();
-        let is_question = step.question.is_some();
-        let mut parts = if is_question || done {
-            Vec::new()
-        } else {
-            own.clone()
-        };
-        for (number, question) in lesson.questions() {
-            let other = &lesson.steps[number - 1];
-            let mut guarded = other.hidden();
-            if !lesson.keeps_secret(question) {
-                guarded.retain(|part| is_question && own.contains(part));
-            }
-            guarded.retain(|part| !parts.contains(part));
-            let reply = self.answers_to(lesson).and_then(|own| own.reply(number));
-            if !guarded.is_empty()
-                && !reply.is_some_and(Reply::is_disclosed)
-                && lesson.has_same_problem(step, other)
-            {
-                parts.extend(guarded);
-            }
-        }
-        parts
     }
 
     /// Returns whether a question for a number has lost the problem that it is about.

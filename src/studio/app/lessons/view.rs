@@ -36,7 +36,6 @@ impl App {
         self.viewer.tab = Tab::Learning;
         self.viewer.magnifier = Magnifier::default();
         self.viewer.shows_terms = false;
-        self.viewer.chosen_plot.clear();
         self.magnify(0);
         let usual = Look::default();
         let look = &mut self.study.look;
@@ -119,6 +118,7 @@ impl App {
             self.viewer.tab = tab;
             self.viewer.shows_problem = false;
         }
+        self.viewer.chosen_plot.clone_from(&step.plot);
         look.field = step.field.unwrap_or(look.field);
         look.surface = step.solid.or(step.surface).unwrap_or(look.surface);
         look.solid = step.solid.is_some() || step.surface.is_none() && look.solid;

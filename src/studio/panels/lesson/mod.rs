@@ -14,7 +14,7 @@ use crate::studio::lesson::{CatchUp, LiveValues, Reply, Walkthrough};
 use crate::studio::state::Command;
 use crate::studio::study::Playback;
 use crate::studio::theme::Palette;
-use crate::studio::{text, theme};
+use crate::studio::{text, theme, widgets};
 use scrolling::{Heights, scrolled};
 
 /// The bar takes at most this share of the window's height.
@@ -35,6 +35,8 @@ pub(in crate::studio) struct LessonBar<'a> {
     pub(in crate::studio) readings: LiveValues<'a>,
     pub(in crate::studio) reply: Option<Reply>,
     pub(in crate::studio) hint: Option<String>,
+    /// The question of this step was skipped, and still hides something.
+    pub(in crate::studio) skipped: Option<usize>,
     pub(in crate::studio) controls: &'a mut Controls,
 }
 
@@ -186,6 +188,10 @@ impl LessonBar<'_> {
         } else {
             paragraph(ui, &self.ask(), palette.accent);
             self.hint(ui);
+        }
+        if let Some(number) = self.skipped {
+            let words = format!("Some things stay hidden until you answer step {number}.");
+            widgets::remark(ui, &words);
         }
     }
 

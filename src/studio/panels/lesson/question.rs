@@ -38,7 +38,7 @@ impl LessonBar<'_> {
             self.verdict(ui, &question, reply);
             if self.walkthrough.done && reply.is_disclosed() {
                 paragraph(ui, &self.readings.filled_in(&step.see), palette.ink);
-                if !self.readings.study.look.hidden.is_empty() {
+                if !self.readings.study.look.hidden.is_empty() && self.skipped.is_none() {
                     widgets::remark(ui, "Another question still hides parts of the window.");
                 }
             }
@@ -53,6 +53,7 @@ impl LessonBar<'_> {
 
     fn choices(&mut self, ui: &mut Ui, choices: &[String]) {
         ui.spacing_mut().interact_size.y = 18.0;
+        ui.spacing_mut().icon_spacing = 7.0;
         let chosen = &mut self.walkthrough.pending_mut().choice;
         for (choice, place) in choices.iter().zip(1..) {
             let words = self.readings.filled_in(choice);

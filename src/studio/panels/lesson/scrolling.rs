@@ -4,9 +4,10 @@ use std::fmt::Debug;
 use std::hash::Hash;
 
 use egui::style::ScrollStyle;
-use egui::{EventFilter, Id, Key, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo};
+use egui::{Id, Key, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo};
 
 use crate::studio::theme::Palette;
+use crate::studio::widgets;
 
 /// The story keeps this height, which is that of two lines, however long the task is.
 const LEAST_STORY: f32 = 36.0;
@@ -91,14 +92,9 @@ pub(super) fn scrolled(
 }
 
 fn scroll_by_keys(ui: &Ui, id: Id) {
-    let filter = EventFilter {
-        vertical_arrows: true,
-        ..EventFilter::default()
-    };
-    ui.memory_mut(|memory| memory.set_focus_lock_filter(id, filter));
-    let up = ui.input(|input| input.num_presses(Key::ArrowUp));
-    let down = ui.input(|input| input.num_presses(Key::ArrowDown));
-    if up != down {
-        ui.scroll_with_delta(egui::vec2(0.0, LINE * (up as f32 - down as f32)));
+    widgets::keep_arrows(ui, id);
+    let lines = widgets::net_presses(ui, Key::ArrowDown, Key::ArrowUp);
+    if lines != 0 {
+        ui.scroll_with_delta(egui::vec2(0.0, LINE * lines as f32));
     }
 }

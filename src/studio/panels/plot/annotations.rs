@@ -1,7 +1,7 @@
 //! This module writes over a chart: the stretches' names, the placeholder, and the values under the
-//! pointer.
+//! pointer or at the keyboard's cursor.
 
-use egui::{Align2, FontId, Pos2, Rect, Ui, vec2};
+use egui::{Align2, FontId, Pos2, Rect, Stroke, Ui, vec2};
 use egui_plot::{PlotPoint, PlotResponse};
 
 use crate::io::chart::{Chart, Trace};
@@ -26,7 +26,8 @@ pub(super) struct Annotations<'a> {
 }
 
 impl Annotations<'_> {
-    pub(super) fn show(&self) {
+    /// Writes over the plot. The keyboard's `cursor` is a place on the horizontal axis, as drawn.
+    pub(super) fn show(&self, cursor: Option<f64>) {
         let frame = *self.plot.transform.frame();
         for stretch in &self.chart.stretches {
             let from = frame.x_range().clamp(self.screen_x(stretch.from));
@@ -47,8 +48,30 @@ impl Annotations<'_> {
         if let Some(pointer) = self.plot.response.hover_pos()
             && !self.plot.response.dragged()
         {
-            self.read_off(pointer);
+            self.read_off(pointer, Rect::from_center_size(pointer, vec2(24.0, 24.0)));
+        } else if let Some(cursor) = cursor
+            && self.ui.is_rect_visible(frame)
+        {
+            self.read_at_cursor(cursor, frame);
         }
+    }
+
+    /// Draws the keyboard's cursor, and lists the values there beside the plot.
+    fn read_at_cursor(&self, cursor: f64, frame: Rect) {
+        let x = self.screen([cursor, 0.0]).x;
+        let stroke = Stroke::new(1.0, Palette::of(self.ui).accent);
+        let painter = self.ui.painter().with_clip_rect(frame);
+        painter.vline(x, frame.y_range(), stroke);
+        // Across, the cursor is exactly on a point, which a nearer height must not outweigh.
+        let pointer = Pos2::new(x, self.height_at(cursor).unwrap_or(frame.center().y));
+        self.read_off(pointer, frame.expand2(vec2(0.0, 18.0)));
+    }
+
+    /// Returns the height on the screen of a point that is drawn at this very place.
+    fn height_at(&self, place: f64) -> Option<f32> {
+        let mut points = self.chart.series.iter().flat_map(|trace| &trace.points);
+        let point = points.find(|[x, y]| *x == place && y.is_finite())?;
+        Some(self.screen(*point).y)
     }
 
     fn screen(&self, point: [f64; 2]) -> Pos2 {
@@ -89,8 +112,8 @@ impl Annotations<'_> {
         Some(NearPoint { trace, point })
     }
 
-    /// Marks the points near the pointer, and lists their values in a tooltip.
-    fn read_off(&self, pointer: Pos2) {
+    /// Marks the points near the pointer, and lists their values in a tooltip beside `anchor`.
+    fn read_off(&self, pointer: Pos2, anchor: Rect) {
         let ui = self.ui;
         let palette = Palette::of(ui);
         let traces = self.chart.series.iter();
@@ -122,7 +145,6 @@ impl Annotations<'_> {
             lines.push(format!("and {unlisted} further off"));
         }
         let words = text::typeset(&lines.join("\n"), 12.0, palette.ink);
-        let anchor = Rect::from_center_size(pointer, vec2(24.0, 24.0));
         egui::Tooltip::always_open(
             ui.ctx().clone(),
             ui.layer_id(),

@@ -3,6 +3,7 @@
 
 mod annotations;
 mod axes;
+mod keys;
 mod legend;
 
 use std::sync::Arc;
@@ -91,8 +92,17 @@ struct InView(Vec<Arc<Chart>>);
 #[derive(Clone, Default)]
 struct Enlarged(String);
 
+/// The enlarged chart covers the button that had the focus, and has yet to take that over.
+#[derive(Clone, Default)]
+struct OwedFocus;
+
 fn window_id() -> Id {
     Id::unique("plots")
+}
+
+/// Returns the id under which a plot takes the focus. Its type is `size` times the usual.
+fn focus_id(title: &str, size: f32) -> Id {
+    Id::unique(("focus of a plot", title, size.to_bits()))
 }
 
 /// Ends a frame, and gives the charts that it has shown. One of them may fill `room`.
@@ -115,6 +125,13 @@ pub(in crate::studio) fn finish(
         .fixed_pos(room.min)
         .order(Order::Middle)
         .show(ctx, |ui| {
+            // An area is only measured in its first frame, and nothing in it can have the focus then.
+            if !ui.is_sizing_pass()
+                && let Some(OwedFocus) = ui.data_mut(|data| data.remove_temp(window_id()))
+            {
+                let id = focus_id(&charts[index].title, LARGE);
+                ui.memory_mut(|memory| memory.request_focus(id));
+            }
             ui.set_min_size(room.size());
             ui.set_max_size(room.size());
             ui.painter().rect_filled(room, 0, Palette::of(ui).panel);
@@ -161,17 +178,32 @@ fn enlarge_button(ui: &mut Ui, title: &str) {
         ui.painter().line(head, stroke);
         ui.painter().line_segment(shaft, stroke);
     }
-    if response
-        .on_hover_text("Fill the window with this plot, or export it")
-        .clicked()
-    {
+    let response = response.on_hover_text("Fill the window with this plot, or export it");
+    if response.clicked() {
         ui.data_mut(|data| data.insert_temp(window_id(), Enlarged(title.into())));
+        if response.has_focus() {
+            ui.data_mut(|data| data.insert_temp(window_id(), OwedFocus));
+        }
     }
 }
 
 impl Chart {
     fn zoom_id(&self) -> Id {
         Id::unique(("zoom", &self.title))
+    }
+
+    /// Zooms in on two ranges, which are given as they are drawn.
+    fn keep_zoom(&self, ui: &Ui, across: [f64; 2], up: [f64; 2]) {
+        let zoom = Zoom {
+            across: across.map(|at| self.value_from_drawn(at).1),
+            up,
+            is_stretched: self.is_stretched,
+        };
+        ui.data_mut(|data| data.insert_temp(self.zoom_id(), zoom));
+    }
+
+    fn forget_zoom(&self, ui: &Ui) {
+        ui.data_mut(|data| data.remove::<Zoom>(self.zoom_id()));
     }
 
     pub(super) fn show(mut self, ui: &mut Ui, height: f32) {
@@ -183,7 +215,7 @@ impl Chart {
             zoom.filter(|zoom| !self.series.is_empty() && zoom.is_stretched == self.is_stretched);
         self.zoom = zoom.map(|zoom| [zoom.across.map(|x| self.drawn_from_value(x)), zoom.up]);
         if self.zoom.is_none() {
-            ui.data_mut(|data| data.remove::<Zoom>(self.zoom_id()));
+            self.forget_zoom(ui);
         }
         let has_curves = !self.series.is_empty();
         self.card(ui, height, 1.0, |ui| {
@@ -233,7 +265,7 @@ impl Chart {
                 buttons(ui);
                 ui.label(value);
                 if self.zoom.is_some() && ui.small_button("Zoom out").clicked() {
-                    ui.data_mut(|data| data.remove::<Zoom>(self.zoom_id()));
+                    self.forget_zoom(ui);
                 }
             },
         );
@@ -283,25 +315,34 @@ impl Chart {
             chart: self,
             plot: &plot,
         };
-        annotations.show();
-        plot.response.widget_info(|| {
+        annotations.show(self.offer_focus(ui, plot.response.rect, size));
+    }
+
+    /// Lets the plot in a `frame` take the focus. While it has that, returns the keyboard's cursor.
+    fn offer_focus(&self, ui: &Ui, frame: Rect, size: f32) -> Option<f64> {
+        let id = focus_id(&self.title, size);
+        let response = ui.interact(frame, id, Sense::focusable_noninteractive());
+        response.widget_info(|| {
             let name = format!("Plot: {}", self.title.replace('$', ""));
             WidgetInfo::labeled(Role::Figure, true, name)
         });
+        widgets::mark_focus(ui, &response);
+        if response.has_focus() {
+            self.follow_keys(ui, id)
+        } else {
+            None
+        }
     }
 
     /// Keeps the range that the user has just zoomed or panned to, from the `bounds` that were set.
     fn remember_zoom(&self, ui: &Ui, plot: &PlotResponse<()>, bounds: PlotBounds) {
         let shown = *plot.transform.bounds();
         if plot.response.double_clicked() {
-            ui.data_mut(|data| data.remove::<Zoom>(self.zoom_id()));
+            self.forget_zoom(ui);
         } else if shown != bounds && (plot.response.hovered() || plot.response.drag_stopped()) {
-            let zoom = Zoom {
-                across: [shown.min()[0], shown.max()[0]].map(|at| self.value_from_drawn(at).1),
-                up: [shown.min()[1], shown.max()[1]],
-                is_stretched: self.is_stretched,
-            };
-            ui.data_mut(|data| data.insert_temp(self.zoom_id(), zoom));
+            let [left, bottom] = shown.min();
+            let [right, top] = shown.max();
+            self.keep_zoom(ui, [left, right], [bottom, top]);
         }
     }
 
