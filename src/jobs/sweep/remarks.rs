@@ -103,7 +103,6 @@ impl Swept {
                 "At {values} the error is near the direct solve's own, so it is only a bound."
             ));
         }
-        sentences.extend(self.missing_results());
         sentences
     }
 }

@@ -90,8 +90,9 @@ fn terms(plan: &Sweep) -> String {
     format!("Apart from what is varied, each run trains {words}.")
 }
 
-/// Says what the plots of the sweep in view lack, and which problem they are of.
-fn remarks(ui: &mut Ui, study: &Study, sweep: &Sweeping) {
+/// Says what the plots of the sweep in view lack, and which problem they are of. What the problem's
+/// results lack matters only while one of them is plotted.
+fn remarks(ui: &mut Ui, study: &Study, sweep: &Sweeping, plots_result: bool) {
     let warning = Palette::of(ui).warning;
     let swept = &sweep.swept;
     if study.present_sweep().is_none() {
@@ -102,7 +103,11 @@ fn remarks(ui: &mut Ui, study: &Study, sweep: &Sweeping) {
         let done = swept.progress_words();
         ui.colored_label(warning, format!("Unfinished: it was stopped after {done}."));
     }
-    for caveat in swept.caveats() {
+    let mut caveats = swept.caveats();
+    if plots_result {
+        caveats.extend(swept.missing_results());
+    }
+    for caveat in caveats {
         // A caveat may quote the user's own text, so it is not typeset.
         let caveat = egui::RichText::new(text::sentence(&caveat)).size(12.0);
         ui.label(caveat.color(Palette::of(ui).weak));
@@ -401,7 +406,8 @@ impl SweepTab<'_> {
         self.choose_result(ui);
         self.choose_sweep(ui);
         if let Some(sweep) = self.study.shown_sweep() {
-            remarks(ui, self.study, sweep);
+            let plots_result = self.chosen_result(&sweep.swept.plan).is_some();
+            remarks(ui, self.study, sweep, plots_result);
         }
         explained::plots_within(ui, others, ui.available_height() - FORM);
     }

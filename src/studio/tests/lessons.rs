@@ -203,8 +203,6 @@ impl Window {
                 screen.contains_rect(frame),
                 "{name}: the plot is at {frame}"
             );
-            let title = plot.accesskit_node().label().unwrap();
-            assert!(title.contains(&self.walkthrough().step().plot), "{name}");
         }
     }
 
@@ -747,7 +745,11 @@ fn rounding_a_corner() {
     );
     window.walk(
         |window| window.press("Start the sweep"),
-        |window| window.assert_near(Q::SweepSlope, -1.0 / 3.0, 0.01),
+        |window| {
+            window.assert_near(Q::SweepSlope, -1.0 / 3.0, 0.01);
+            // A rounded corner has no γ, but the plot is not of that result.
+            assert!(!window.shows("No value of"));
+        },
     );
     window.finish_with("10");
 }
@@ -828,7 +830,9 @@ fn on_a_projector_every_step_has_its_plot_its_text_and_next_in_view() {
                     window.key(Modifiers::NONE, Key::S);
                 }
                 let name = window.step_name();
-                window.wait_until(&name, |window| window.shows("Plot: "));
+                // Each built-in step names its plot by the start of the title.
+                let plot = format!("Plot: {}", step.plot);
+                window.wait_until(&name, |window| window.shows(&plot));
                 window.assert_step_in_view();
             }
             window.key(Modifiers::NONE, Key::PageDown);

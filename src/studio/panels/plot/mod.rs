@@ -9,8 +9,8 @@ mod legend;
 use std::sync::Arc;
 
 use egui::{
-    Area, Color32, Context, Frame, Id, Order, PointerButton, Rect, Role, Sense, Sides, Stroke, Ui,
-    WidgetInfo, vec2,
+    Align2, Area, Button, Color32, Context, Frame, Id, Order, PointerButton, Rect, Role, Sense,
+    Sides, Stroke, Ui, WidgetInfo, vec2,
 };
 use egui_plot::{AxisHints, HLine, Line, LineStyle, Plot, PlotBounds, PlotResponse, Points, VLine};
 
@@ -264,9 +264,6 @@ impl Chart {
             |ui| {
                 buttons(ui);
                 ui.label(value);
-                if self.zoom.is_some() && ui.small_button("Zoom out").clicked() {
-                    self.forget_zoom(ui);
-                }
             },
         );
     }
@@ -316,6 +313,18 @@ impl Chart {
             plot: &plot,
         };
         annotations.show(self.offer_focus(ui, plot.response.rect, size));
+        if self.zoom.is_some() {
+            self.offer_zoom_out(ui, plot.response.rect);
+        }
+    }
+
+    /// Shows the way back from a zoom. It lies in the plot's `frame`, since a narrow heading has no
+    /// room for it.
+    fn offer_zoom_out(&self, ui: &mut Ui, frame: Rect) {
+        let place = Align2::RIGHT_TOP.align_size_within_rect(vec2(80.0, 20.0), frame.shrink(4.0));
+        if ui.place(place, Button::new("Zoom out").small()).clicked() {
+            self.forget_zoom(ui);
+        }
     }
 
     /// Lets the plot in a `frame` take the focus. While it has that, returns the keyboard's cursor.
