@@ -118,7 +118,7 @@ impl Window {
     /// Runs frames until the workers have brought something about. The limit only ends a hang.
     fn wait_until(&mut self, what: &str, done: impl Fn(&Self) -> bool) {
         let mut waited = Duration::ZERO;
-        while waited < Duration::from_secs(300) {
+        while waited < Duration::from_mins(5) {
             if done(self) {
                 return self.0.run_steps(2);
             }
