@@ -567,6 +567,13 @@ fn what_gamma_measures() {
         |window| window.press("Regular"),
         |window| assert!(on_bisector(window, 0.014).abs() < 1e-3 && gradient_falls_to_zero(window)),
     );
+    window.change_size(PROJECTOR);
+    let slider = window
+        .0
+        .get_by_role_and_label(Role::Slider, "Slip of the last γ");
+    let plot = window.0.get_by_label_contains("Enlarge |∇");
+    assert!(slider.rect().bottom() < plot.rect().top() - 15.0);
+    window.change_size(DESKTOP);
     window.walk(
         |window| window.slide("Slip of the last γ", 5.0),
         |window| window.assert_near(Q::Slope, -1.0 / 3.0, 0.02),
@@ -757,7 +764,11 @@ fn rounding_a_corner() {
     );
     window.walk(
         |window| window.press("Start the sweep"),
-        |window| window.assert_near(Q::SweepSlope, -1.0 / 3.0, 0.01),
+        |window| {
+            window.assert_near(Q::SweepSlope, -1.0 / 3.0, 0.01);
+            // A rounded corner has no γ, but the plot is not of that result.
+            assert!(!window.shows("No value of"));
+        },
     );
     window.finish_with("10");
 }
@@ -893,7 +904,9 @@ fn on_a_projector_every_step_has_its_plot_its_text_and_next_in_view() {
                     window.key(Modifiers::NONE, Key::S);
                 }
                 let name = window.step_name();
-                window.wait_until(&name, |window| window.shows("Plot: "));
+                // Each built-in step names its plot by the start of the title.
+                let plot = format!("Plot: {}", step.plot);
+                window.wait_until(&name, |window| window.shows(&plot));
                 window.assert_step_in_view();
             }
             window.key(Modifiers::NONE, Key::PageDown);
