@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use egui::text::{LayoutJob, TextWrapping};
+use egui::text::LayoutJob;
 use egui::{FontId, Galley, Pos2, Rect, vec2};
 
 use super::{Scene, labels, wording};
@@ -43,7 +43,8 @@ impl Caption {
             Some(name) => wording::verbatim(&name, 15.0, palette.ink),
             None => text::typeset(field.entry().title, 15.0, palette.ink),
         };
-        title.wrap = TextWrapping::truncate_at_width(width);
+        title.wrap.max_width = width;
+        title.wrap.max_rows = 2;
         let title = painter.layout_job(title);
         let whose = match wording::name(&meaning.length) {
             length if length.is_empty() => whose.into(),
@@ -73,6 +74,18 @@ impl Caption {
         painter.galley(second_line, self.whose, palette.weak);
         painter.galley(inside.min, self.title, palette.ink);
     }
+}
+
+/// Says in the caption's place why there is no picture.
+pub(super) fn no_solution(scene: Scene, labels: &mut labels::Labels) {
+    let plate = scene.painter.text(
+        scene.camera.rect.min + vec2(12.0, 8.0),
+        egui::Align2::LEFT_TOP,
+        "No solution was found",
+        theme::bold(17.0),
+        scene.palette.fault,
+    );
+    labels.reserve(plate, "");
 }
 
 /// Writes the value under the pointer beside it.

@@ -1,6 +1,7 @@
 //! The canvas is both the editor of the polygon and the picture of the solution.
 
 mod annotations;
+mod axis;
 pub(super) mod boundary;
 mod camera;
 mod caption;
@@ -29,7 +30,7 @@ use crate::studio::outline::Outlines;
 use crate::studio::state::{Selection, Tool};
 use crate::studio::theme::Palette;
 
-pub(super) use keyboard::is_control_focused;
+pub(super) use keyboard::{is_control_focused, is_tabbing};
 pub(super) use overlays::Overlay;
 pub(super) use probe::usual_probe;
 

@@ -17,6 +17,12 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut 
     };
     // The scroll bar floats over the right margin.
     ui.set_max_width(ui.available_width() - 10.0);
+    // The sliders come first, so that a small panel has them in view with the plot.
+    ui.spacing_mut().slider_width = (ui.available_width() - 150.0).max(40.0);
+    ui.add_enabled_ui(found.magnifier.subtracted > 0, |ui| {
+        slip_slider(ui, magnifier);
+    });
+    ray_slider(ui, corner, magnifier);
     Sides::new().show(
         ui,
         |ui| {
@@ -48,15 +54,16 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut 
         widgets::remark(ui, words);
     }
     if known < terms.len() {
-        let words = "Higher terms are not told apart on a prism, an arc or a Robin edge, or \
-            between screened materials.";
+        let problem = study.solved().map(|solved| &solved.answer.solution.problem);
+        let words = match problem.and_then(|problem| problem.generality()) {
+            Some(what) => &format!("Higher terms are not told apart, since the problem {what}."),
+            None => {
+                "Higher terms are not told apart on a prism, an arc or a Robin edge, or between \
+                 screened materials."
+            }
+        };
         widgets::remark(ui, words);
     }
-    ui.spacing_mut().slider_width = (ui.available_width() - 150.0).max(40.0);
-    ui.add_enabled_ui(found.magnifier.subtracted > 0, |ui| {
-        slip_slider(ui, magnifier);
-    });
-    ray_slider(ui, corner, magnifier);
 }
 
 /// Shows the k-th term with its γ. If its box was clicked, returns whether the term is now taken

@@ -8,6 +8,8 @@ use egui::{Rect, Vec2, vec2};
 use super::*;
 use crate::io::lesson::Answers;
 use crate::io::picture::Picture;
+use crate::numerics::ladders::{Convergence, mesh_size};
+use crate::numerics::measure::Norm;
 use crate::numerics::solution::View;
 use crate::numerics::train::{LossProfile, Phase};
 use crate::studio::lesson::{Lesson, LessonStep, Observable as Q, Walkthrough};
@@ -408,7 +410,24 @@ fn why_finite_elements_slow_down() {
             window.assert_near(Q::TrainedGamma, 1.0, 1e-6);
         },
     );
-    window.finish_with("Nothing: no network was needed");
+    window.reply_with("Nothing: no network was needed");
+    window.press("Next");
+    window.walk(
+        |window| window.press("hp"),
+        |window| {
+            let convergences = window.app().study.convergences().unwrap();
+            let [.., enriched, hp] = convergences else {
+                panic!("there are too few kinds of element");
+            };
+            let finest = |kind: &Convergence| kind.levels.last().unwrap().errors[Norm::H1];
+            assert!(finest(hp) < 0.01 * finest(enriched));
+            let [first, second] = [0, 1].map(|level| &hp.levels[level]);
+            let fall = second.errors[Norm::H1] / first.errors[Norm::H1];
+            let first_slope = fall.log(mesh_size(second.unknowns) / mesh_size(first.unknowns));
+            assert!(window.get(Q::H1Rate) > 2.0 * first_slope, "{first_slope}");
+        },
+    );
+    window.finish_with("Its degree keeps rising");
 }
 
 #[test]
@@ -548,6 +567,13 @@ fn what_gamma_measures() {
         |window| window.press("Regular"),
         |window| assert!(on_bisector(window, 0.014).abs() < 1e-3 && gradient_falls_to_zero(window)),
     );
+    window.change_size(PROJECTOR);
+    let slider = window
+        .0
+        .get_by_role_and_label(Role::Slider, "Slip of the last γ");
+    let plot = window.0.get_by_label_contains("Enlarge |∇");
+    assert!(slider.rect().bottom() < plot.rect().top() - 15.0);
+    window.change_size(DESKTOP);
     window.walk(
         |window| window.slide("Slip of the last γ", 5.0),
         |window| window.assert_near(Q::Slope, -1.0 / 3.0, 0.02),
@@ -738,7 +764,11 @@ fn rounding_a_corner() {
     );
     window.walk(
         |window| window.press("Start the sweep"),
-        |window| window.assert_near(Q::SweepSlope, -1.0 / 3.0, 0.01),
+        |window| {
+            window.assert_near(Q::SweepSlope, -1.0 / 3.0, 0.01);
+            // A rounded corner has no γ, but the plot is not of that result.
+            assert!(!window.shows("No value of"));
+        },
     );
     window.finish_with("10");
 }
@@ -790,6 +820,61 @@ fn a_singularity_with_no_boundary() {
 }
 
 #[test]
+fn the_lightning_rod() {
+    /// This is the least λ whose Legendre function vanishes on the cone.
+    const OF_CONE: f64 = 0.231_688_397_374_5;
+    let of_wedge = 0.5 * PI / (PI - 0.25_f64.atan());
+    let mut window = Window::lesson("lightning-rod");
+    window.walk(
+        |window| window.zoom_in(2),
+        |window| {
+            window.assert_near(Q::Lambda, of_wedge, 1e-12);
+            window.assert_near(Q::Slope, -0.458, 1e-3);
+        },
+    );
+    window.walk(
+        |window| {
+            if window.control("Revolved about the y axis").is_none() {
+                window.press("Material, 3D, names, exact solution");
+            }
+            window.press("Revolved about the y axis");
+        },
+        |window| {
+            window.assert_near(Q::Lambda, OF_CONE, 1e-9);
+            window.assert_near(Q::Slope, OF_CONE - 1.0, 1e-3);
+        },
+    );
+    window.walk(
+        |window| window.press("3D"),
+        |window| assert!(window.picture().is_solid()),
+    );
+    let [at_blade, at_tip] = [of_wedge, OF_CONE].map(|lambda| 10_f64.powf(1.0 - lambda));
+    assert!((at_blade - 2.9).abs() < 0.05 && (at_tip / at_blade - 2.0).abs() < 0.05);
+    window.finish_with("5.9");
+}
+
+#[test]
+fn when_the_series_is_not_enough() {
+    let mut window = Window::lesson("series-fails");
+    window.walk(
+        |window| window.press("|∇u|"),
+        |window| {
+            window.assert_near(Q::Lambda, 2.0 / 3.0, 1e-12);
+            let [before, behind] = [-0.15, 0.15].map(|x| window.value_at([x, 0.5]).unwrap());
+            assert!(before > 5.0 * behind, "{before}, {behind}");
+        },
+    );
+    window.walk(
+        |window| window.press("Race"),
+        |window| {
+            assert_eq!(window.app().study.rivals[0].name, "Series only");
+            assert!(window.get(Q::RivalError) > 20.0 * window.get(Q::Error));
+        },
+    );
+    window.finish_with("The bend of u at the front");
+}
+
+#[test]
 fn each_lesson_ends_in_a_question_and_each_step_names_its_controls() {
     let lessons = lesson::built_in();
     assert_eq!(lessons[0].name, Some("tour"));
@@ -819,7 +904,9 @@ fn on_a_projector_every_step_has_its_plot_its_text_and_next_in_view() {
                     window.key(Modifiers::NONE, Key::S);
                 }
                 let name = window.step_name();
-                window.wait_until(&name, |window| window.shows("Plot: "));
+                // Each built-in step names its plot by the start of the title.
+                let plot = format!("Plot: {}", step.plot);
+                window.wait_until(&name, |window| window.shows(&plot));
                 window.assert_step_in_view();
             }
             window.key(Modifiers::NONE, Key::PageDown);
