@@ -40,9 +40,19 @@ def graded_mesh(problem: Problem, layers: int, grading: Grading) -> ng.Mesh:
             closed[vertex.nr - 1] = point - start_gap - abs((point - start) / (end - start)) * (end_gap - start_gap)
     for index, point in closed.items():
         mesh.Coordinates()[index] = point.real, point.imag
+    if problem.matrix is not None:
+        mesh.Coordinates()[:] = mesh.Coordinates() @ problem.grain.T
     mesh = ng.Mesh(mesh)
     mesh.RefineHP(layers, grading.ratio)
     return mesh
+
+
+def flux(problem: Problem, gradient: ng.CoefficientFunction) -> ng.CoefficientFunction:
+    if problem.matrix is not None:
+        return ng.CF(tuple(problem.matrix.ravel().tolist()), dims=(2, 2)) * gradient
+    if problem.conductivity is not None:
+        return problem.conductivity(ng.x, ng.y, ng) * gradient
+    return gradient
 
 
 def solve(problem: Problem, order: int, layers: int, grading: Grading, bonus: int = 0) -> Field:
@@ -53,14 +63,18 @@ def solve(problem: Problem, order: int, layers: int, grading: Grading, bonus: in
     space = ng.H1(mesh, order=order, dirichlet="|".join(fixed))
     trial, test = space.TnT()
 
+    # The integrals over a body of revolution are weighted by the radius.
+    weighted_test = ng.x * test if problem.is_revolved else test
+    weighted_gradient = ng.x * ng.grad(test) if problem.is_revolved else ng.grad(test)
+
     # NGSolve refuses an integrand that is identically zero.
     tiny = 1e-300 * ng.x
-    form = ng.LinearForm((problem.source(ng.x, ng.y, ng) + tiny) * test * ng.dx(bonus_intorder=bonus))
+    form = ng.LinearForm((problem.source(ng.x, ng.y, ng) + tiny) * weighted_test * ng.dx(bonus_intorder=bonus))
     for name, edge in named.items():
         if edge.kind == "neumann" and not edge.data.is_zero:
-            form += edge.data(ng.x, ng.y, ng) * test * ng.ds(name, bonus_intorder=bonus)
+            form += edge.data(ng.x, ng.y, ng) * weighted_test * ng.ds(name, bonus_intorder=bonus)
     load = form.Assemble().vec
-    energy = ng.grad(trial) * ng.grad(test) * ng.dx(bonus_intorder=bonus)
+    energy = flux(problem, ng.grad(trial)) * weighted_gradient * ng.dx(bonus_intorder=bonus)
     stiffness = ng.BilinearForm(energy, symmetric=True, condense=True).Assemble()
 
     u = ng.GridFunction(space)

@@ -1,4 +1,4 @@
-"""The benchmark's Poisson problems, as oriented loops of edges. Points are complex numbers."""
+"""The benchmark's diffusion problems, as oriented loops of edges. Points are complex numbers."""
 
 import json
 import tomllib
@@ -17,7 +17,8 @@ Field = Callable[[Array], Array]
 class Formula:
     """Evaluated as Python, with NumPy or NGSolve. It is for this repository's presets only."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, written: str | float) -> None:
+        text = str(written)
         self.is_zero = text == "0"
         self.code = compile(text.replace("^", "**"), "formula", "eval")
 
@@ -48,9 +49,9 @@ class Corner:
         return every[every < below - 1e-9]
 
 
-def read_loop(table: dict[str, Any], outer: bool) -> list[Edge]:
-    """Edges ordered so that the domain lies on their left."""
-    points = [complex(*vertex) for vertex in table["vertices"]]
+def read_loop(table: dict[str, Any], grain: Array, outer: bool) -> list[Edge]:
+    """Edges ordered so that the domain lies on their left. They are in the coordinates that undo the grain."""
+    points = [complex(*np.linalg.solve(grain, vertex)) for vertex in table["vertices"]]
     tags = table.get("edges", ["dirichlet"] * len(points))
     edges = []
     for start, end, tag in zip(points, points[1:] + points[:1], tags, strict=True):
@@ -67,7 +68,16 @@ class Problem:
         table = tomllib.loads(path.read_text(encoding="utf-8"))
         domain = table["domain"]
         self.source = Formula(table["equation"].get("source", "0"))
-        loops = [read_loop(domain, outer=True)] + [read_loop(hole, outer=False) for hole in domain.get("holes", [])]
+        # The conductivity is a matrix of numbers, or a formula, or it is 1 and both are None.
+        conductivity = table["equation"].get("conductivity")
+        self.matrix = np.array(conductivity, dtype=float) if isinstance(conductivity, list) else None
+        self.conductivity = Formula(conductivity) if isinstance(conductivity, str | float | int) else None
+        self.is_revolved = domain.get("revolved", False)
+        self.is_general = self.is_revolved or conductivity is not None
+        # An expert meshes in the coordinates in which the matrix is the identity. This takes those to x and y.
+        self.grain = np.eye(2) if self.matrix is None else np.linalg.cholesky(self.matrix)
+        loops = [read_loop(domain, self.grain, outer=True)]
+        loops += [read_loop(hole, self.grain, outer=False) for hole in domain.get("holes", [])]
         self.edges = [edge for loop in loops for edge in loop]
         self.corners = [[Corner(edge, loop[i - 1]) for i, edge in enumerate(loop)] for loop in loops]
         points = np.array([edge.start for edge in self.edges])

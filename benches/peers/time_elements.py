@@ -14,7 +14,7 @@ import ngsolve as ng
 
 from elements import Grading, solve
 from problem import Answers, Problem, report
-from tuning import quickest
+from tuning import GENERAL_GRADINGS, GRADINGS, quickest
 
 
 def main(problem: Problem, answers: Answers, tolerance: float) -> None:
@@ -23,7 +23,7 @@ def main(problem: Problem, answers: Answers, tolerance: float) -> None:
         u = solve(problem, order, layers, grading)
         return time.process_time() - start, answers.error(u)
 
-    report(*quickest(measure, tolerance))
+    report(*quickest(measure, tolerance, GENERAL_GRADINGS if problem.is_general else GRADINGS))
 
 
 if __name__ == "__main__":

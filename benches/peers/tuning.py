@@ -8,6 +8,8 @@ from collections.abc import Callable
 from elements import Grading
 
 GRADINGS = [Grading(*choice) for choice in itertools.product((2, 1, 0.5), (0.15, 0.25), (1, 3))]
+# A grain, an axis or a jump in a flux adds weak singularities, so a general problem has more choices.
+GENERAL_GRADINGS = [Grading(*choice) for choice in itertools.product((2, 1, 0.5), (0.15, 0.25, 0.35), (1, 1.5, 3))]
 # Fewer layers never save this factor, so a grading that is so much slower than the best is given up.
 HOPELESS = 6
 
@@ -30,8 +32,8 @@ def timings(measure: Measure, grading: Grading, tolerance: float, best: float) -
     return [measure(order, layers, grading) for _ in range(3)]
 
 
-def quickest(measure: Measure, tolerance: float) -> tuple[float, float]:
+def quickest(measure: Measure, tolerance: float, gradings: list[Grading] = GRADINGS) -> tuple[float, float]:
     best = (math.inf, math.inf)
-    for grading in GRADINGS:
+    for grading in gradings:
         best = min([best, *timings(measure, grading, tolerance, best[0])])
     return best
