@@ -174,12 +174,18 @@ def _evaluate(sheets: list[Table], x: Array, y: Array, z: Array) -> Array:
     p, z = admitted[inside] + (p - xp.asarray(_fixed(p)))[inside], z[inside]
     u, total = xp.full_like(x.ravel(), np.nan), 0.0
     for sheet in sheets:
-        values = (_patchwork if "layout" in sheet["body"] else _enriched)(sheet["body"], p, z)
+        values = _body(sheet["body"], p, z)
         if "networks" in sheet["body"]:
             values = values + sum(_well(well, p) for well in MODEL["wells"])
         total = total + (sheet["scale"] * values + sheet["offset"]) * _axial(sheet["z_mode"], z)
     u[inside] = total
     return u.reshape(x.shape)
+
+
+def _body(body: Table, p: Array, z: Array) -> Array:
+    if "fans" in body:
+        return _elements(body, p)
+    return _patchwork(body, p, z) if "layout" in body else _enriched(body, p, z)
 
 
 def _cross(a: Array, b: Array) -> Array:
@@ -333,6 +339,65 @@ def _series(outline: Table, series: Table, p: Array) -> Iterator[Array]:
             yield from (value.real, value.imag)
 
 
+def _mapped(matrix: list[float], v: Array) -> Array:
+    """A symmetric matrix, given as xx, xy and yy, times a vector."""
+    xx, xy, yy = matrix
+    return xx * v.real + xy * v.imag + 1j * (xy * v.real + yy * v.imag)
+
+
+def _legendre(degree: float, psi: Array) -> Array:
+    """P(cos psi) of any degree, by Taylor series in t = sin^2(psi/2). Each covers half of the way left to t = 1."""
+    xp, terms = _library(psi), 70
+    t = xp.clip(xp.sin(psi / 2) ** 2, 0, 1 - 1e-14)
+    piece = np.floor(-np.log2(1 - _fixed(t))).astype(int)
+    table = [np.cumprod([1.0, *((n - 1 - degree) * (n + degree) / (2 * n * n) for n in range(1, terms))])]
+    for k in range(1, piece.max(initial=0) + 1):
+        start, step = 1 - 0.5**k, 0.5 ** (k + 1)
+        series = [table[-1].sum(), table[-1] @ np.arange(terms) / 2]
+        for n in range(terms - 2):
+            of_last = (n + 1) ** 2 * (1 - 2 * start) * series[-1] * step
+            of_before = (degree - n) * (degree + n + 1) * series[-2] * step**2
+            series.append(-(of_last + of_before) / (start * (1 - start) * (n + 1) * (n + 2)))
+        table.append(np.array(series))
+    share, value = (t - xp.asarray(1 - 0.5**piece)) * xp.asarray(2.0 ** (piece + 1)), 0 * t
+    for coefficients in np.array(table).T[::-1]:
+        value = value * share + xp.asarray(coefficients[piece])
+    return value
+
+
+def _frozen_logarithm(outline: Table, family: Table, p: Array, angles: dict[int, Array]) -> Array:
+    """log r + i theta about a family's centre, in the coordinates of the equation frozen there."""
+    xp, centre, matrix, cut = _library(p), complex(*family["centre"]), family["map"], family["cut"]
+    inward = 1 if family["corner"] is None else _inward(outline["corners"][family["corner"]])
+    offset = xp.where(p == centre, p - centre + 1e-60 * inward, p - centre)
+    zeta, shift = _mapped(matrix, offset), 1j * family["offset"]
+    if cut == "anywhere":
+        return xp.log(zeta)
+    if cut == "outside":
+        return xp.log(abs(zeta)) + 1j * (angles[family["corner"]] + xp.angle(zeta * offset.conj())) + shift
+    if "anchor" in cut:
+        anchor = complex(*cut["anchor"])
+        return xp.log(zeta * abs(_mapped(matrix, centre - anchor)) / _mapped(matrix, p - anchor)) + shift
+    beyond = 2 * zeta / _mapped(matrix, centre - complex(*cut["slit"]))
+    rise = beyond * (1 + xp.sqrt(1 + 2 / beyond))
+    return 2 * xp.log(rise / (1 + rise)) + shift
+
+
+def _frozen(outline: Table, series: Table, p: Array) -> Iterator[Array]:
+    """Powers of r times a wave or a Legendre function of theta, and perhaps times a logarithm."""
+    xp, angles = _library(p), _outer_angles(outline, p)
+    for family in series["families"]:
+        log = _frozen_logarithm(outline, family, p, angles)
+        psi = xp.clip(family["axis_angle"] + log.imag, 0, np.pi)
+        for power, frequency, angular, logarithm in family["functions"]:
+            if angular in ("cosine", "sine"):
+                wave = xp.exp(1j * frequency * log.imag)
+                profile = _part(wave * log if logarithm == "complex" else wave, angular == "sine")
+            else:
+                profile = _legendre(frequency, psi if angular == "legendre-below" else np.pi - psi)
+            yield xp.exp(power * log.real) * profile * (log.real if logarithm == "real" else 1)
+
+
 def _cutoff(outline: Table, term: Table, p: Array) -> Array:
     xp, corner = _library(p), outline["corners"][term["corner"]]
     offset = p - complex(*corner["at"])
@@ -347,7 +412,7 @@ def _cutoff(outline: Table, term: Table, p: Array) -> Array:
 
 def _well(well: Table, p: Array) -> Array:
     """A multiple of log r or, with screening, of -K0 by the trapezoidal rule."""
-    xp, r = _library(p), abs(p - complex(*well["at"]))
+    xp, r = _library(p), abs(_mapped(well["map"], p - complex(*well["at"])))
     if not well["decay"]:
         return well["logarithm"] * xp.log(r)
     faded = sum(xp.exp(-well["decay"] * r * float(np.cosh(k / 8))) for k in range(1, 400))
@@ -368,6 +433,8 @@ def _polynomials(polynomials: Table, p: Array) -> list[Array]:
 def _terms(outline: Table, terms: Table, p: Array) -> list[Array]:
     if "series" in terms:
         return list(_series(outline, terms["series"], p))
+    if "frozen" in terms:
+        return list(_frozen(outline, terms["frozen"], p))
     if "cutoff" in terms:
         return [_cutoff(outline, term, p) for term in terms["cutoff"]]
     return _polynomials(terms["polynomials"], p)
@@ -445,20 +512,27 @@ def _harmonics(harmonics: Table, zeta: Array, beside: Array) -> list[Array]:
     return functions
 
 
+def _shares(vertices: Array, bulges: list[float], p: Array) -> Array:
+    """The barycentric coordinates in a triangle, which may be curved. They are -inf well away from it."""
+    a, b, c = vertices
+    opposite = [(b, c, bulges[1]), (c, a, bulges[2]), (a, b, bulges[0])]
+    shares = np.array([_side(edge, p) for edge in opposite]) / _cross(b - a, c - a)
+    # Beyond its circle, an arc's inner side begins again.
+    margin = max(abs(bulge * (end - start)) for start, end, bulge in opposite) / 2 + 1e-12
+    xs, ys = vertices.real, vertices.imag
+    away = np.maximum(abs(p.real - p.real.clip(min(xs), max(xs))), abs(p.imag - p.imag.clip(min(ys), max(ys))))
+    return np.where(away <= margin, shares, -np.inf)
+
+
 def _locate(layout: Table, p: Array) -> tuple[Array, Array]:
     """The patch of each point, and a point well inside the same triangle."""
     centres = np.array(layout["centres"]) @ [1, 1j]
     depth, patches, beside = np.full(p.shape, -np.inf), np.zeros(p.shape, dtype=int), p.copy()
     for triangle, bulges in zip(np.array(layout["triangles"]), layout["bulges"]):
         a, b, c = centres[triangle]
-        opposite = [(b, c, bulges[1]), (c, a, bulges[2]), (a, b, bulges[0])]
-        shares = np.array([_side(edge, p) for edge in opposite]) / _cross(b - a, c - a)
-        incentre = np.average([a, b, c], weights=[abs(end - start) for start, end, _ in opposite])
-        # Beyond its circle, an arc's inner side begins again.
-        margin = max(abs(bulge * (end - start)) for start, end, bulge in opposite) / 2 + 1e-12
-        xs, ys = centres[triangle].real, centres[triangle].imag
-        away = np.maximum(abs(p.real - p.real.clip(min(xs), max(xs))), abs(p.imag - p.imag.clip(min(ys), max(ys))))
-        deeper = (shares.min(axis=0) >= depth) & (away <= margin)
+        shares = _shares(centres[triangle], bulges, p)
+        incentre = np.average([a, b, c], weights=[abs(c - b), abs(a - c), abs(b - a)])
+        deeper = (shares.min(axis=0) >= depth) & np.isfinite(shares[0])
         depth[deeper], beside[deeper] = shares.min(axis=0)[deeper], incentre
         patches[deeper] = triangle[2 - shares[::-1, deeper].argmax(axis=0)]
     return patches, beside
@@ -486,6 +560,83 @@ def _patchwork(body: Table, p: Array, z: Array) -> Array:
         return u
     gains, parts = (xp.asarray(np.array(body[key])[patches]) for key in ("gains", "parts"))
     return body["factor"] * (u + gains * _main_network(body, p, z, parts))
+
+
+def _along_arc(chord: complex, bulge: float, share: Array) -> tuple[Array, Array]:
+    """The point at a share of an arc that starts at zero, and its derivative by that share."""
+    if not bulge:
+        return chord * share, chord
+    half_turn = 2 * np.arctan(bulge)
+    unit = chord / np.sin(half_turn)
+    point = unit * np.sin(share * half_turn) * np.exp(1j * (share - 1) * half_turn)
+    return point, unit * half_turn * np.exp(1j * (2 * share - 1) * half_turn)
+
+
+def _fan_map(fan: Table, r: Array, t: Array) -> tuple[Array, Array, Array]:
+    """The offset from a fan's apex, and its derivatives. r runs to the far side, and t runs along that."""
+    apex, a, b = (complex(*point) for point in fan["points"])
+    first, far, last = fan["bulges"]
+    across, across_by_t = _along_arc(b - a, far, t)
+    by_r = a - apex + across
+    offset, by_t = by_r * r, across_by_t * r
+    for chord, bulge, share, sign in ((a - apex, first, 1 - t, -1), (b - apex, -last, t, 1)):
+        on_arc, velocity = _along_arc(chord, bulge, r)
+        offset = offset + (on_arc - chord * r) * share
+        by_r = by_r + (velocity - chord) * share
+        by_t = by_t + (on_arc - chord * r) * sign
+    return offset, by_r, by_t
+
+
+def _fan_coordinates(fan: Table, p: Array) -> tuple[Array, Array]:
+    """r and t of points in a fan. If it is curved, Newton's method finds them."""
+    apex, a, b = (complex(*point) for point in fan["points"])
+    whole = _cross(a - apex, b - apex)
+    r = _cross(p - apex, b - a) / whole
+    is_apex, t = r <= 0, _cross(a - apex, p - apex) / whole / r
+    for _ in range(12 if any(fan["bulges"]) else 0):
+        r, t = r.clip(1e-100, 1.2), t.clip(-0.2, 1.2)
+        offset, by_r, by_t = _fan_map(fan, r, t)
+        miss, area = p - apex - offset, _cross(by_r, by_t)
+        r, t = r + _cross(miss, by_t) / area, t + _cross(by_r, miss) / area
+    return np.where(is_apex, 0, r.clip(0, 1)), np.where(is_apex, 0.5, t.clip(0, 1))
+
+
+def _interval(ends: list[float], x: Array) -> tuple[Array, Array]:
+    """Which two neighbouring ends each x lies between, and its share of the way from one to the other."""
+    index = np.searchsorted(ends[1:-1], x)
+    return index, (x - np.array(ends)[index]) / np.diff(ends)[index]
+
+
+def _shapes(degree: int, x: Array) -> Array:
+    """The shape functions on [0, 1], in rows: two hats, and integrated Legendre polynomials."""
+    shapes, t = [1 - x, x], 2 * x - 1
+    before, legendre, slope = 1, t, 1
+    for n in range(1, degree):
+        shapes.append(-2 * np.sqrt(2 * n + 1) * x * (1 - x) * slope / (n * (n + 1)))
+        slope = (n + 1) * legendre + t * slope
+        before, legendre = legendre, ((2 * n + 1) * t * legendre - n * before) / (n + 1)
+    return np.array(shapes)
+
+
+def _elements(body: Table, p: Array) -> Array:
+    """Finite elements. Each triangle is a fan about its first vertex, and is cut into rings and slices."""
+    depth, owners = np.full(p.shape, -np.inf), np.zeros(p.shape, dtype=int)
+    for k, fan in enumerate(body["fans"]):
+        own = _shares(np.array(fan["points"]) @ [1, 1j], fan["bulges"], p).min(axis=0)
+        owners[own > depth] = k
+        depth = np.maximum(depth, own)
+    degree, u = body["degree"], np.zeros(p.shape)
+    coefficients = np.reshape(body["coefficients"], (-1, degree + 1, degree + 1))
+    firsts = np.cumsum([0] + [(len(fan["rings"]) - 1) * (len(fan["slices"]) - 1) for fan in body["fans"]])
+    for k in np.unique(owners):
+        fan, here = body["fans"][k], owners == k
+        r, t = _fan_coordinates(fan, p[here])
+        ring, xi = _interval(fan["rings"], r)
+        piece, eta = _interval(fan["slices"], t)
+        xi = np.where(ring == 0, xi ** (1 / fan["power"]), xi)
+        elements = firsts[k] + ring * (len(fan["slices"]) - 1) + piece
+        u[here] = np.einsum("nij,in,jn->n", coefficients[elements], _shapes(degree, xi), _shapes(degree, eta))
+    return u
 
 
 if __name__ == "__main__":
