@@ -88,7 +88,22 @@ pub fn drag_picture(x: f64, y: f64) {
     picture(|outlines| outlines[0][0].at = Point::new(x, y));
 }
 
-/// Does the same with that vertex rounded.
+/// Does the same with the conductivity of `benches/general/graded-l.toml`, which varies.
+///
+/// # Panics
+///
+/// If the outline then crosses itself.
+#[cfg(feature = "gui")]
+pub fn graded_picture(x: f64, y: f64) {
+    use crate::physics::diffusion::PropertyValue;
+
+    picture(|outlines| {
+        outlines[0].conductivity = PropertyValue::Scalar("exp(x + 0.5*sin(2*y))".into());
+        outlines[0][0].at = Point::new(x, y);
+    });
+}
+
+/// Does the work of one picture of the L-shape with its re-entrant vertex rounded.
 ///
 /// # Panics
 ///

@@ -15,7 +15,7 @@ pub(crate) struct Scaling {
     run: fn(usize) -> Outcome<Report>,
 }
 
-pub(crate) const ROWS: [Scaling; 4] = [
+pub(crate) const ROWS: [Scaling; 5] = [
     Scaling {
         name: "growth/vertices",
         sizes: &[20, 200, 2000],
@@ -36,21 +36,30 @@ pub(crate) const ROWS: [Scaling; 4] = [
         sizes: &[900, 9000],
         run: thirty_steps,
     },
+    Scaling {
+        name: "general/growth",
+        sizes: &[20, 200, 2000],
+        run: gear_by_elements,
+    },
 ];
 
-/// Solves −Δu = 1 on the domain that some lines of a problem file describe.
-fn solved(domain: &str) -> Outcome<Report> {
+/// Solves −Δu = 1 on the domain that some lines of a problem file describe, with more `flags`.
+fn solved(domain: &str, flags: &[&str]) -> Outcome<Report> {
     let file = tempfile::NamedTempFile::new()?;
     fs::write(
         file.path(),
         format!("[equation]\nsource = 1\n[domain]\n{domain}\n"),
     )?;
-    program("solve", file.path(), &["--tolerance", "1e-4"])
+    program(
+        "solve",
+        file.path(),
+        &[&["--tolerance", "1e-4"], flags].concat(),
+    )
 }
 
-/// Solves on a gear whose every second vertex is re-entrant. Its teeth keep their shape as they
+/// Describes a gear whose every second vertex is re-entrant. Its teeth keep their shape as they
 /// multiply.
-fn gear(vertices: usize) -> Outcome<Report> {
+fn gear_outline(vertices: usize) -> String {
     let step = TAU / vertices as f64;
     let mut outline = Vec::new();
     for k in 0..vertices {
@@ -58,7 +67,15 @@ fn gear(vertices: usize) -> Outcome<Report> {
         let angle = step * k as f64;
         outline.push([radius * angle.cos(), radius * angle.sin()]);
     }
-    solved(&format!("vertices = {outline:?}"))
+    format!("vertices = {outline:?}")
+}
+
+fn gear(vertices: usize) -> Outcome<Report> {
+    solved(&gear_outline(vertices), &[])
+}
+
+fn gear_by_elements(vertices: usize) -> Outcome<Report> {
+    solved(&gear_outline(vertices), &["--solver", "elements"])
 }
 
 /// Solves on a strip with a row of like square teeth.
@@ -72,7 +89,7 @@ fn toothed_strip(vertices: usize) -> Outcome<Report> {
             .skip(1),
     );
     outline.pop();
-    solved(&format!("vertices = {outline:?}"))
+    solved(&format!("vertices = {outline:?}"), &[])
 }
 
 /// Solves on a strip with two rows of round holes.
@@ -88,7 +105,7 @@ fn perforated_strip(holes: usize) -> Outcome<Report> {
             k % 2
         ));
     }
-    solved(&lines.join("\n"))
+    solved(&lines.join("\n"), &[])
 }
 
 fn thirty_steps(points: usize) -> Outcome<Report> {

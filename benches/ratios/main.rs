@@ -1,6 +1,7 @@
 //! Times the program beside its peers, and prints the tables of `docs/benchmarks.md`. Run
 //! `scripts/bench`.
 
+mod general;
 mod growth;
 mod measure;
 mod speed;
@@ -25,7 +26,8 @@ impl Wanted {
 }
 
 fn selects(name: &str, row: &str) -> bool {
-    row == name || row.split('/').next() == Some(name)
+    row.strip_prefix(name)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 fn run(wanted: &Wanted) -> Outcome<()> {

@@ -40,6 +40,10 @@ pub(crate) struct Report {
 
 /// Runs the program on one thread. A missed tolerance is an error.
 pub(crate) fn program(verb: &str, problem: impl AsRef<OsStr>, flags: &[&str]) -> Outcome<Report> {
+    program_on(1, verb, problem.as_ref(), flags)
+}
+
+fn program_on(threads: usize, verb: &str, problem: &OsStr, flags: &[&str]) -> Outcome<Report> {
     let peak = tempfile::NamedTempFile::new()?;
     let mut command = Command::new("/usr/bin/time");
     command.args(["--format=%M", "--output"]).arg(peak.path());
@@ -47,7 +51,7 @@ pub(crate) fn program(verb: &str, problem: impl AsRef<OsStr>, flags: &[&str]) ->
         .args([env!("CARGO_BIN_EXE_sepinn"), verb])
         .arg(problem)
         .args(flags)
-        .args(["--json", "--threads", "1"]);
+        .args(["--json", "--threads", &threads.to_string()]);
     let report = json(&mut command)?;
     Ok(Report {
         megabytes: fs::read_to_string(peak.path())?.trim().parse::<f64>()? * 1024e-6,
@@ -98,6 +102,8 @@ pub(crate) fn in_browser(job: &str, tries: usize) -> Outcome<Timing> {
 pub(crate) struct Case {
     pub(crate) problem: PathBuf,
     pub(crate) answers: PathBuf,
+    /// The program runs on this many threads.
+    threads: usize,
 }
 
 impl Case {
@@ -106,6 +112,7 @@ impl Case {
         Self {
             problem: root.join(format!("{folder}/{name}.toml")),
             answers: root.join(format!("benches/answers/{name}.csv")),
+            threads: 1,
         }
     }
 
@@ -115,6 +122,13 @@ impl Case {
 
     pub(crate) fn part(name: &str) -> Self {
         Self::new("benches/parts", name)
+    }
+
+    pub(crate) fn general(name: &str, threads: usize) -> Self {
+        Self {
+            threads,
+            ..Self::new("benches/general", name)
+        }
     }
 
     /// Times the program. An answer whose true error is above the tolerance does not count.
@@ -132,7 +146,7 @@ impl Case {
             flags.extend(["--at", &answers]);
         }
         flags.extend(seed.iter().flat_map(|seed| ["--seed", seed]));
-        let report = program(verb, &self.problem, &flags)?;
+        let report = program_on(self.threads, verb, self.problem.as_ref(), &flags)?;
         let found = if has_points {
             report.values
         } else {

@@ -3,7 +3,7 @@
 use std::{f64::consts::TAU, ffi::OsStr};
 
 use crate::{
-    Outcome, Wanted,
+    Outcome, Wanted, general,
     measure::{Case, Timing, duration, in_browser, peer, program, repeated, times},
     training,
 };
@@ -44,6 +44,7 @@ pub(crate) fn names() -> impl Iterator<Item = String> {
         .flat_map(|(group, _)| RACED.map(|case| format!("{group}/{case}")));
     raced
         .chain(training::names())
+        .chain(general::names())
         .chain(BROWSER.map(|(row, _)| row.into()))
         .chain(OTHER_ROWS.map(String::from))
 }
@@ -68,27 +69,36 @@ pub(crate) fn compare(row: &str, ours: Timing, peer: &str, theirs: Timing) -> f6
     ratio
 }
 
-fn race(wanted: &Wanted, group: &str, tolerance: f64) -> Outcome<()> {
+/// Times `solve` beside NGSolve on some rows. If those are a whole group of `group_size` rows, their
+/// mean follows under its `title`.
+pub(crate) fn beside_elements(
+    title: &str,
+    rows: impl Iterator<Item = (String, Case)>,
+    tolerance: f64,
+    group_size: usize,
+) -> Outcome<()> {
     let mut logarithms = Vec::new();
-    for name in RACED {
-        let row = format!("{group}/{name}");
-        if wanted.includes(&row) {
-            let case = Case::preset(name);
-            let ours = case.solved(tolerance)?;
-            // The peer searches for its best settings, and times those three times itself.
-            let bound = tolerance.to_string();
-            let theirs = peer(
-                "time_elements.py",
-                &[case.problem.as_ref(), case.answers.as_ref(), bound.as_ref()],
-            )?;
-            logarithms.push(compare(&row, ours, "NGSolve", theirs).ln());
-        }
+    for (row, case) in rows {
+        let ours = case.solved(tolerance)?;
+        // The peer searches for its best settings, and times those three times itself.
+        let bound = tolerance.to_string();
+        let theirs = peer(
+            "time_elements.py",
+            &[case.problem.as_ref(), case.answers.as_ref(), bound.as_ref()],
+        )?;
+        logarithms.push(compare(&row, ours, "NGSolve", theirs).ln());
     }
-    if logarithms.len() == RACED.len() {
+    if logarithms.len() == group_size {
         let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
-        println!("| **`solve` to {tolerance:e}**, geometric mean | | NGSolve | | **{mean:.1}×** |");
+        println!("| **{title} to {tolerance:e}**, geometric mean | | NGSolve | | **{mean:.1}×** |");
     }
     Ok(())
+}
+
+fn race(wanted: &Wanted, group: &str, tolerance: f64) -> Outcome<()> {
+    let rows = RACED.map(|name| (format!("{group}/{name}"), Case::preset(name)));
+    let rows = rows.into_iter().filter(|(row, _)| wanted.includes(row));
+    beside_elements("`solve`", rows, tolerance, RACED.len())
 }
 
 /// Times the L-shape's lowest eigenvalues, and checks them as Betcke and Trefethen give them (SIAM
@@ -185,7 +195,7 @@ fn browser(row: &str, job: &str) -> Outcome<()> {
 }
 
 /// `picture` is given the cosine and the sine of an angle that goes once round.
-fn drag(row: &str, picture: fn(f64, f64)) -> Outcome<()> {
+pub(crate) fn drag(row: &str, picture: fn(f64, f64)) -> Outcome<()> {
     const PICTURES: usize = 120;
     let seconds = times(2, PICTURES, |k| {
         let (sin, cos) = (TAU * k as f64 / PICTURES as f64).sin_cos();
@@ -233,6 +243,7 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
             drag(row, picture)?;
         }
     }
+    general::rows(wanted)?;
     BROWSER
         .iter()
         .filter(|(row, _)| wanted.includes(row))

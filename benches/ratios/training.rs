@@ -7,7 +7,7 @@ use crate::{
     speed::compare,
 };
 
-const TOLERANCE: f64 = 1e-4;
+pub(crate) const TOLERANCE: f64 = 1e-4;
 
 /// Another PINN library trains on the L-shape, by a script of `benches/peers`.
 struct Library {
@@ -52,7 +52,7 @@ pub(crate) fn names() -> impl Iterator<Item = String> {
 }
 
 /// Returns the median time of three seeds.
-fn trained(case: &Case) -> Outcome<Timing> {
+pub(crate) fn trained(case: &Case) -> Outcome<Timing> {
     Ok(repeated(
         3,
         |seed| case.ours("train", TOLERANCE, Some(seed)),

@@ -13,7 +13,7 @@ use crate::io::export::{Illustration, prose};
 use crate::io::{self, Case, Outcome};
 use crate::jobs::rates::{self, Network};
 use crate::notation::Choice;
-use crate::numerics::ladders::{self, Convergence};
+use crate::numerics::ladders::{self, Convergence, Elements};
 use crate::numerics::measure::{Norm, Truth};
 use crate::numerics::solve::solve;
 
@@ -61,6 +61,10 @@ fn table(studies: &[Convergence], networks: &[Network]) -> String {
             let title = if k == 0 { study.elements.title() } else { "" };
             let errors = NORMS.map(|norm| level.errors[norm]);
             rows.push(error_row(title, level.unknowns, errors));
+        }
+        if study.elements == Elements::Hp {
+            rows.push(prose::row(["", "in theory", "faster than any power of h"]));
+            continue;
         }
         rows.push(rate_row("power of h", NORMS.map(|norm| study.rate(norm))));
         rows.push(rate_row(

@@ -239,9 +239,7 @@ impl Review<'_> {
             return "Train for longer, or try wider --layers with more --points".into();
         }
         let setup = &self.job.setup;
-        let cure = setup
-            .plan
-            .cure(setup.problem.equation, setup.problem.extent, false);
+        let cure = setup.plan.cure(&setup.problem, false);
         format!("To get further, {cure}")
     }
 

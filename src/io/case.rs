@@ -192,11 +192,7 @@ impl Outcome {
         } else {
             "training has stalled"
         };
-        let cure = plan.cure(
-            self.case.draft.equation(),
-            self.case.draft.extent(),
-            is_out_of_time,
-        );
+        let cure = plan.cure(&self.solution.problem, is_out_of_time);
         (has_given_up && is_far).then(|| format!("{what} at an error of {error:.1e}: {cure}"))
     }
 

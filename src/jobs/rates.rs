@@ -3,7 +3,7 @@
 use crate::io::chart::{Chart, Key, Pen, Style, Trace};
 use crate::io::export::tables::{cell, csv};
 use crate::notation::{Choice, tick};
-use crate::numerics::ladders::{Convergence, mesh_size};
+use crate::numerics::ladders::{Convergence, Elements, mesh_size};
 use crate::numerics::measure::{Errors, Norm};
 
 /// A trained solution stands beside the elements, placed by the count of the numbers that training
@@ -15,8 +15,12 @@ pub(crate) struct Network {
     pub(crate) errors: Errors,
 }
 
-/// Names a kind of element with its measured and its expected slope.
+/// Names a kind of element with its measured and its expected slope. The hp elements have no
+/// one slope.
 fn legend(study: &Convergence, norm: Norm) -> String {
+    if study.elements == Elements::Hp {
+        return format!("{}, exponential", study.elements.title());
+    }
     let mut parts = vec![study.elements.title().to_owned()];
     for (word, slope) in [
         ("slope", study.rate(norm)),
@@ -41,12 +45,15 @@ fn add_study(chart: &mut Chart, study: &Convergence, norm: Norm, pen: Pen) {
     let Some(&[finest, error]) = points.last() else {
         return;
     };
-    let [coarser, _] = points[points.len().saturating_sub(4)];
-    let theory = [coarser, finest].map(|h| [h, error * (h / finest).powf(study.expected(norm))]);
-    let name = format!("{}, theory", study.elements.title());
-    chart
-        .series
-        .push(Trace::new(&name, pen, Style::Dashed, theory));
+    let slope = study.expected(norm);
+    if slope.is_finite() {
+        let [coarser, _] = points[points.len().saturating_sub(4)];
+        let theory = [coarser, finest].map(|h| [h, error * (h / finest).powf(slope)]);
+        let name = format!("{}, theory", study.elements.title());
+        chart
+            .series
+            .push(Trace::new(&name, pen, Style::Dashed, theory));
+    }
     chart.add_keyed(Trace::new(&legend(study, norm), pen, Style::Beads, points));
 }
 

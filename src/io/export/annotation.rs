@@ -104,9 +104,13 @@ impl<'a> Annotation<'a> {
         plain(condition.entry().subject.text(self.draft.is_uniform()))
     }
 
+    /// An edge on the axis has no condition, and so no caption.
     fn caption(self, edge: &Edge) -> Option<EdgeCaption> {
         let outline = self.draft.outlines.get(edge.id.outline)?;
         let vertex = outline.get(edge.id.index)?;
+        if self.draft.is_axis(edge.id) {
+            return None;
+        }
         let is_floating = outline.role == Role::Floating;
         let data = if is_floating {
             &outline.load
@@ -207,6 +211,18 @@ impl<'a> Annotation<'a> {
         Some(LegendEntry::new(Swatch::Blank, words))
     }
 
+    fn axis_entry(self) -> Option<LegendEntry> {
+        let domain = &self.problem.domain;
+        if (0..domain.edges.len()).any(|edge| domain.is_axis(edge)) {
+            Some(LegendEntry::new(Swatch::Axis, "Axis of revolution"))
+        } else {
+            let words = "Revolved about x = 0";
+            domain
+                .is_revolved()
+                .then(|| LegendEntry::new(Swatch::Blank, words))
+        }
+    }
+
     fn material_entry(self) -> Option<LegendEntry> {
         if self.problem.domain.interfaces.is_empty() {
             return None;
@@ -243,10 +259,11 @@ impl<'a> Annotation<'a> {
         Some(LegendEntry::new(Swatch::SingularCorner, words))
     }
 
-    /// Lists the entries for the edges and the caps, which are all that a solid shows.
+    /// Lists the entries for the edges, the caps and the axis, which are all that a solid shows.
     pub(super) fn boundary_entries(self) -> Vec<LegendEntry> {
         let mut entries = self.edge_entries();
         entries.extend(self.cap_entry());
+        entries.extend(self.axis_entry());
         entries
     }
 

@@ -10,7 +10,7 @@ use super::svg::{INK, LINE_HEIGHT, Svg, path, text_width, upright_ticks, widest,
 use crate::io::chart::{Axis, EdgeStyle, Tick};
 use crate::io::picture::{ColourMap, Picture, Region, Scale};
 use crate::math::{self, Curve, bounds};
-use crate::physics::diffusion::{Condition, Domain};
+use crate::physics::diffusion::{Condition, Domain, Edge};
 
 /// The embedded image has at least this many pixels to one of the figure.
 const FINENESS: f64 = 2.0;
@@ -213,13 +213,16 @@ impl Viewport {
     /// Draws each edge in the style of its condition.
     fn draw_edges(self, svg: &mut Svg, domain: &Domain) {
         for condition in domain.conditions() {
-            let lines: String = domain
-                .edges
-                .iter()
+            let lines: String = surface_edges(domain)
                 .filter(|edge| edge.condition == condition)
                 .map(|edge| self.curve_path(domain, edge.curve))
                 .collect();
             styled_edge(svg, &lines, condition);
+        }
+        for (index, edge) in domain.edges.iter().enumerate() {
+            if domain.is_axis(index) {
+                axis_line(svg, &self.curve_path(domain, edge.curve));
+            }
         }
     }
 
@@ -254,6 +257,18 @@ impl Viewport {
 pub(super) fn interface_line(svg: &mut Svg, lines: &str) {
     svg.stroke(lines, "#fff", 2.4, "");
     svg.stroke(lines, INK, 1.0, "");
+}
+
+/// Lists the edges that bound the body, which are all but those on an axis of revolution.
+pub(super) fn surface_edges(domain: &Domain) -> impl Iterator<Item = &Edge> {
+    let edges = domain.edges.iter().enumerate();
+    edges.filter_map(|(index, edge)| (!domain.is_axis(index)).then_some(edge))
+}
+
+/// Draws an axis of revolution in dashes and dots, as a technical drawing has it.
+pub(super) fn axis_line(svg: &mut Svg, lines: &str) {
+    svg.stroke(lines, "#fff", 2.0, "");
+    svg.stroke(lines, INK, 1.0, r#"stroke-dasharray="12 3 2 3""#);
 }
 
 /// Draws some lines in the style of the edges that have a condition.

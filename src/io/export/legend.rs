@@ -3,7 +3,7 @@
 use kurbo::Point;
 
 use super::curves::curve;
-use super::heatmap::{interface_line, singular_dot, styled_edge};
+use super::heatmap::{axis_line, interface_line, singular_dot, styled_edge};
 use super::svg::{LINE_HEIGHT, Svg, formula_width, path, text_width, wrapped};
 use crate::io::chart::{Key, Pen, Style};
 use crate::notation::maths::plain;
@@ -23,6 +23,7 @@ pub(super) enum Swatch {
     Curve(Pen, Style),
     Edge(Condition),
     Interface,
+    Axis,
     SingularCorner,
     /// The entry is a remark, with nothing to show.
     Blank,
@@ -94,6 +95,7 @@ impl LegendEntry {
             Swatch::Curve(pen, style) => curve(svg, &ends, pen, style),
             Swatch::Edge(condition) => styled_edge(svg, &path(ends), condition),
             Swatch::Interface => interface_line(svg, &path(ends)),
+            Swatch::Axis => axis_line(svg, &path(ends)),
             Swatch::SingularCorner => singular_dot(svg, middle, 4.0),
             Swatch::Blank => {}
         }

@@ -1,11 +1,12 @@
 //! Reports on one HTML page, with no scripts and nothing to fetch.
 
+use super::heatmap::surface_edges;
 use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
 use crate::io::{self, chart::EdgeStyle};
 use crate::model::{Draft, Meaning};
 use crate::notation::maths;
 use crate::physics::Fault;
-use crate::physics::diffusion::{Condition, Field};
+use crate::physics::diffusion::{Domain, Field, Problem};
 
 const STYLE: &str = include_str!("../../../assets/export/report.css");
 
@@ -24,10 +25,13 @@ fn table(rows: &[Vec<String>], is_heading: fn(usize, usize) -> bool) -> String {
     html + "\n</table>"
 }
 
-fn equation(draft: &Draft) -> String {
-    let shape = draft.prism.map_or("a polygon".into(), |prism| {
-        format!("a prism from z = {} to {}", prism.z[0], prism.z[1])
-    });
+/// States the equation, its domain and its coefficients.
+fn equation(draft: &Draft, problem: &Problem) -> String {
+    let shape = match draft.prism {
+        Some(prism) => format!("a prism from z = {} to {}", prism.z[0], prism.z[1]),
+        None if draft.is_revolved => "the body that the outline sweeps about the y axis".into(),
+        None => "a polygon".into(),
+    };
     let entry = draft.kind.entry();
     let statement = entry
         .statement
@@ -43,7 +47,21 @@ fn equation(draft: &Draft) -> String {
         let label = maths::plain(coefficient.entry().label);
         sentence.extend([link, " ", &label, " ", &draft.coefficient_text(coefficient)]);
     }
-    sentence + "."
+    sentence += ".";
+    if problem.has_grain() || problem.has_varying_conductivity() {
+        let has_regions = problem.domain.material_count() > 1;
+        let start = if has_regions {
+            " Outside the regions, k = "
+        } else {
+            " Here k = "
+        };
+        sentence.extend([start, &draft.outlines[0].conductivity.label(), "."]);
+    }
+    if problem.is_nonlinear() {
+        sentence += " The problem is nonlinear, since a formula of it depends on u, so it may have \
+                     other solutions too.";
+    }
+    sentence
 }
 
 /// Wraps a title and a body, which are both markup already, in a whole page.
@@ -92,10 +110,19 @@ fn figures(request: &Request) -> Result<String, Fault> {
     Ok(markup)
 }
 
-/// Says how the edges with a condition are drawn, as the start of a sentence.
-fn edge_key(condition: Condition) -> String {
-    let look = EdgeStyle::of(condition).look;
-    format!("{} edges are {look}, ", condition.title())
+/// Says how the edges are drawn, as the start of a sentence.
+fn line_key(domain: &Domain) -> String {
+    let mut key = String::new();
+    for condition in domain.conditions() {
+        if surface_edges(domain).any(|edge| edge.condition == condition) {
+            let look = EdgeStyle::of(condition).look;
+            key.extend([condition.title(), " edges are ", look, ", "]);
+        }
+    }
+    if surface_edges(domain).count() < domain.edges.len() {
+        key += "the axis has dashes and dots, ";
+    }
+    key
 }
 
 /// Writes the description and the results, with which a report begins.
@@ -116,29 +143,30 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
     let summary = Summary::new(outcome)?;
     let mut facts = prose::facts(&summary);
     facts.extend(summary.quantities.iter().flat_map(prose::quantities));
-    let corners = match prose::vertices(&summary.corners, true) {
+    let mut corners = match prose::vertices(&summary.corners, true) {
         rows if rows.len() > 1 => table(&rows, |row, _| row == 0),
         _ => "<p>No vertex is singular.</p>".into(),
     };
+    for note in prose::vertex_notes(&summary.corners) {
+        corners.extend(["\n<p class=\"note\">", &escaped(&note), "</p>"]);
+    }
     let figures = figures(request)?;
     let title = escaped(if draft.title.trim().is_empty() {
         "Untitled problem"
     } else {
         &draft.title
     });
-    let key: String = outcome
-        .solution
-        .problem
-        .domain
-        .conditions()
-        .map(edge_key)
-        .collect();
+    let key = line_key(&outcome.solution.problem.domain);
     let problem: Vec<_> = io::problem_text(&outcome.case)
         .lines()
         .map(escaped)
         .collect();
     let lead = lead(&draft.meaning, &summary);
-    let statement = format!("{} {}", equation(draft), draft.meaning.legend());
+    let statement = format!(
+        "{} {}",
+        equation(draft, &outcome.solution.problem),
+        draft.meaning.legend()
+    );
     let body = format!(
         r#"{lead}<p>{}</p>
 <div class="figures">

@@ -92,19 +92,33 @@ fn title(report: &Corners) -> Option<String> {
     (!report.title.is_empty()).then(|| one_line(&report.title))
 }
 
-/// Writes the conditions that meet at a corner, as in `D-N`.
+/// Writes the conditions that meet at a corner, as in `D-N` or `D-axis`.
 fn conditions(corner: &CornerReport) -> String {
     if corner.conditions[0] == "interface" {
         return "materials".into();
     }
     let initials = corner
         .conditions
-        .map(|name| name[..1].to_uppercase())
+        .map(|name| match name {
+            "axis" => name.into(),
+            _ => name[..1].to_uppercase(),
+        })
         .join("-");
     if corner.materials.is_empty() {
         initials
     } else {
         initials + ", materials"
+    }
+}
+
+/// Writes the angle of a corner, and what a grain makes of it.
+fn angle(corner: &CornerReport) -> String {
+    let own = format!("{}°", rounded(corner.angle.to_degrees(), 7));
+    match corner.frozen_angle {
+        Some(frozen) if corner.materials.is_empty() => {
+            format!("{own}, stretched to {}°", rounded(frozen.to_degrees(), 4))
+        }
+        _ => own,
     }
 }
 
@@ -119,12 +133,12 @@ fn corner_rows(corner: &CornerReport) -> Vec<Vec<String>> {
         functions.push(vec![term.function.clone(), gamma, error]);
     }
     if functions.is_empty() {
-        functions.push(row(["none"]));
+        functions.push(row([corner.note.map_or("none", |_| "not listed")]));
     }
     let mut head = vec![
         corner.vertex.to_string(),
         coordinates(Point::new(corner.at[0], corner.at[1])),
-        format!("{}°", rounded(corner.angle.to_degrees(), 7)),
+        angle(corner),
         conditions(corner),
     ];
     let mut rows = Vec::new();
@@ -157,20 +171,60 @@ pub(super) fn vertices(report: &Corners, solved: bool) -> Vec<Vec<String>> {
         error,
     ])];
     for corner in &report.corners {
-        if !solved || corner.singular || corner.jump.is_some() {
+        if !solved || corner.singular || corner.jump.is_some() || corner.note.is_some() {
             rows.extend(corner_rows(corner));
         }
     }
     rows
 }
 
+/// Returns what a reader must know of a corner to understand its row.
+fn remark(corner: &CornerReport) -> Option<&'static str> {
+    if corner.terms.is_empty() {
+        corner.note
+    } else if corner.conical && corner.frozen_angle.is_some() {
+        Some("This is a conical point, with θ from the axis. The grain stretches both r and θ.")
+    } else if corner.conical {
+        Some("This is a conical point, so θ is measured from the axis.")
+    } else {
+        let stretched = "The grain stretches the corner, so r and θ are those of the coordinates \
+                         in which k has no grain.";
+        corner.frozen_angle.map(|_| stretched)
+    }
+}
+
+/// Writes each remark on the corners once, after the vertices that it is about.
+pub(super) fn vertex_notes(report: &Corners) -> Vec<String> {
+    let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
+    for corner in &report.corners {
+        let Some(words) = remark(corner) else {
+            continue;
+        };
+        let vertex = corner.vertex.to_string();
+        match groups.iter_mut().find(|(known, _)| *known == words) {
+            Some((_, vertices)) => vertices.push(vertex),
+            None => groups.push((words, vec![vertex])),
+        }
+    }
+    let notes = groups.into_iter().map(|(words, vertices)| {
+        let noun = if vertices.len() == 1 {
+            "Vertex"
+        } else {
+            "Vertices"
+        };
+        format!("{noun} {}: {words}", vertices.join(", "))
+    });
+    notes.collect()
+}
+
 fn vertex_table(report: &Corners, solved: bool) -> String {
     let rows = vertices(report, solved);
     if rows.len() == 1 {
-        "No vertex is singular.".into()
-    } else {
-        table(&rows)
+        return "No vertex is singular.".into();
     }
+    [vec![table(&rows)], vertex_notes(report)]
+        .concat()
+        .join("\n\n")
 }
 
 pub(crate) fn corners(report: &Corners) -> String {
@@ -234,6 +288,9 @@ pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
         row(["Stopped", &stopped]),
         row(["Error estimate", &estimate]),
     ];
+    if let Some(solver) = report.solver {
+        rows.insert(1, row(["Solver", solver]));
+    }
     for (name, error) in [
         ("Error of ∇u", report.error_h1),
         ("Largest error", report.error_max),
@@ -300,6 +357,9 @@ pub(super) fn results(report: &Summary) -> Vec<Vec<String>> {
 pub(super) fn quantities(found: &Quantities) -> Vec<Vec<String>> {
     let integrals = &found.integrals;
     let mut rows = Vec::new();
+    if found.is_revolved {
+        rows.push(row(["Integrals and fluxes", "of the whole body"]));
+    }
     for quantity in integrals.listed() {
         let entry = quantity.entry();
         if entry.scope == Scope::Edge && integrals.of(quantity).count() > MOST_EDGES {
@@ -345,6 +405,7 @@ pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: 
     parts.push(table(&facts(report)));
     parts.push(vertex_table(&report.corners, true));
     parts.extend(expansions(&report.corners));
+    parts.extend(report.expansion_note.clone());
     if let Some(found) = &report.quantities {
         parts.push(table(&quantities(found)));
     }

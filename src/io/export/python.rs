@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 use crate::io::run_file::stored;
 use crate::math::Point;
 use crate::notation::Choice;
-use crate::numerics::elements::ElementField;
+use crate::numerics::elements::{ElementField, Fan};
 use crate::numerics::enrichment::leftmost;
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Body, Enriched, Piecewise, Solution, Summand, layout::Layout};
-use crate::physics::diffusion::{AxialMode, Corner, Domain, Edge, Well};
+use crate::physics::diffusion::{AxialMode, Corner, Domain, Edge, Problem, Well};
 
 const TEMPLATE: &str = include_str!("../../../assets/export/solution.py");
 
@@ -69,11 +69,22 @@ fn patchwork(piecewise: &Piecewise) -> Value {
     json!({ "layout": layout(&piecewise.layout), "pieces": pieces, "coefficients": coefficients })
 }
 
+fn fan(fan: &Fan) -> Value {
+    json!({
+        "points": fan.shape.points.map(pair),
+        "bulges": fan.shape.bulges,
+        "power": fan.power,
+        "rings": fan.rings,
+        "slices": fan.slices,
+    })
+}
+
 fn elements(field: &ElementField) -> Value {
-    let fans = field.tiling.fans.iter().map(|fan| json!({
-"points": fan.shape.points.map(pair), "bulges": fan.shape.bulges, "power": fan.power, "rings": fan.rings, "slices": fan.slices,
-}));
-    json!({ "fans": fans.collect::<Value>(), "degree": field.degree, "coefficients": field.coefficients })
+    json!({
+        "fans": field.tiling.fans.iter().map(fan).collect::<Value>(),
+        "degree": field.degree,
+        "coefficients": field.coefficients,
+    })
 }
 
 fn enriched(model: &Enriched) -> Value {
@@ -144,8 +155,14 @@ fn sheet(summand: &Summand, wells: &[Well]) -> Value {
     })
 }
 
-fn well(well: &Well) -> Value {
-    json!({ "at": pair(well.at), "logarithm": well.logarithm(), "decay": well.decay })
+fn well(problem: &Problem, well: &Well) -> Value {
+    let (logarithm, map) = problem.well_logarithm(well);
+    json!({
+        "at": pair(well.at),
+        "logarithm": logarithm,
+        "map": [map.xx, map.xy, map.yy],
+        "decay": if problem.is_general() { 0.0 } else { well.decay },
+    })
 }
 
 pub(super) fn write(title: &str, solution: &Solution) -> String {
@@ -171,7 +188,7 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
         "whole": outline(domain),
         "parts": parts.collect::<Value>(),
         "junctions": junctions.collect::<Vec<_>>(),
-        "wells": wells.iter().map(well).collect::<Value>(),
+        "wells": wells.iter().map(|own| well(&solution.problem, own)).collect::<Value>(),
         "prism": solution.problem.extent.prism().map(|prism| json!({
             "z": prism.z,
             "first_wavenumber": AxialMode::new(prism, 0).wavenumber,

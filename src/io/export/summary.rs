@@ -172,6 +172,8 @@ pub(crate) struct Quantities {
     pub(crate) integrals: Integrals,
     /// There is a name for each flux. It is empty if the edge has none.
     pub(crate) edge_names: Vec<String>,
+    /// The integrals of a revolved outline are those of the whole body.
+    pub(crate) is_revolved: bool,
 }
 
 impl Quantities {
@@ -186,6 +188,7 @@ impl Quantities {
             listed: draft.kind.entry().quantities,
             integrals,
             edge_names,
+            is_revolved: draft.is_revolved,
         })
     }
 }
@@ -257,6 +260,9 @@ pub(crate) struct Summary {
     /// A direct solve names its solver.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) solver: Option<&'static str>,
+    /// This says why `--order` has given fewer terms than were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) expansion_note: Option<String>,
     pub(crate) stopped: &'static str,
     pub(crate) seconds: f64,
     pub(crate) iterations: usize,
@@ -335,6 +341,7 @@ impl Summary {
             results: case.draft.meaning.results.iter().map(unmeasured).collect(),
             origin: Origin::new(outcome),
             solver: solution.solver().map(Choice::name),
+            expansion_note: None,
             stopped: termination.stopped.name(),
             seconds: termination.seconds,
             iterations: termination.iterations,
@@ -378,21 +385,32 @@ impl Summary {
         Ok(())
     }
 
-    /// Adds each corner's terms up to an exponent.
+    /// Adds each corner's terms up to an exponent. A general problem has only its singular ones.
     pub(crate) fn expand(&mut self, solution: &Solution, order: f64, mode: usize) {
         let view = View { mode, z: 0.0 };
+        let generality = solution.problem.generality();
+        self.expansion_note = generality.map(|generality| {
+            format!(
+                "The problem {generality}, so --order gives only the terms with an exponent below 1."
+            )
+        });
         for (index, corner) in solution.problem.domain.corners.iter().enumerate() {
             if !corner.is_listed() {
                 continue;
             }
             let expansion = Expansion::new(solution, index, order, view, self.value_error);
-            let terms = expansion.terms.into_iter().map(|term| ExpansionReport {
-                exponent: term.exponent,
-                function: corner.singular_function(term.exponent).formula(),
-                gamma: term.gamma.value,
-                gamma_error: term.gamma.error,
-                logarithm: Some(term.logarithm).filter(|&factor| factor != 0.0),
-            });
+            let count = generality.map_or(usize::MAX, |_| corner.singular_functions().len());
+            let terms = expansion
+                .terms
+                .into_iter()
+                .take(count)
+                .map(|term| ExpansionReport {
+                    exponent: term.exponent,
+                    function: corner.singular_function(term.exponent).formula(),
+                    gamma: term.gamma.value,
+                    gamma_error: term.gamma.error,
+                    logarithm: Some(term.logarithm).filter(|&factor| factor != 0.0),
+                });
             if let Some(entry) = self
                 .corners
                 .corners

@@ -23,6 +23,8 @@ pub(crate) enum AngleMotion {
     Vertex,
     /// The vertex stays, and its two edges turn about it by equal angles. They keep their lengths.
     Edges,
+    /// The tip of a cone moves along the axis of a revolved outline, and so stays a cone.
+    Axis,
 }
 
 impl AngleMotion {
@@ -31,11 +33,16 @@ impl AngleMotion {
         match self {
             Self::Vertex => "The vertex moves square to the line between its neighbours.",
             Self::Edges => "The vertex stays, and its two edges turn about it.",
+            Self::Axis => "The vertex moves along the axis.",
         }
     }
 
-    /// Returns the motion that reaches the most of these angles. In a tie, the vertex moves.
+    /// Returns the motion that reaches the most of these angles. In a tie, the vertex moves. An end
+    /// of an edge on the axis always stays on the axis.
     pub(super) fn best_for(draft: &Draft, id: VertexId, angles: &[f64]) -> Self {
+        if cone_neighbours(draft, id).is_some() {
+            return Self::Axis;
+        }
         let missed = Self::Vertex.count_missed(draft, id, angles);
         if missed > 0 && Self::Edges.count_missed(draft, id, angles) < missed {
             Self::Edges
@@ -85,6 +92,17 @@ impl AngleMotion {
                 ring[id.index].at = domain.user_from_unit(moved);
             }
             Self::Edges => turn_edges(ring, corner, angle),
+            Self::Axis => {
+                let neighbours = cone_neighbours(draft, id).filter(|_| degrees < 180.0);
+                let Some([on_axis, rim]) = neighbours else {
+                    return refuse(
+                        "is the tip of a cone, whose angle from the axis is below 180 degrees",
+                    );
+                };
+                let tip = &mut ring[id.index].at;
+                let upwards = (on_axis.im - tip.im).signum();
+                tip.im = rim.im - upwards * rim.re / angle.tan();
+            }
         }
         let Some(obstacle) = obstacle(&reshaped, id, degrees) else {
             return Ok(reshaped);
@@ -93,6 +111,25 @@ impl AngleMotion {
         refuse(&format!(
             "cannot take this angle, since then {obstacle}: choose one nearer to its own {own}"
         ))
+    }
+}
+
+/// Returns the neighbours of a vertex at which an edge on the axis ends: that on the axis, and then
+/// the other.
+pub(super) fn cone_neighbours(draft: &Draft, id: VertexId) -> Option<[Point; 2]> {
+    let ring = &draft.outlines[id.outline];
+    let before = ring.before(id.index);
+    let after = ring.after(id.index);
+    if draft.is_axis(id) {
+        Some([ring[after].at, ring[before].at])
+    } else {
+        let arriving = VertexId {
+            index: before,
+            ..id
+        };
+        draft
+            .is_axis(arriving)
+            .then(|| [ring[before].at, ring[after].at])
     }
 }
 
@@ -160,6 +197,25 @@ mod tests {
                     assert!((found - degrees).abs() < 1e-9, "{motion:?}: {found}");
                 }
             }
+        }
+    }
+
+    #[test]
+    fn the_tip_of_a_cone_stays_on_the_axis() {
+        let points = [[0., 1.], [0.25, 0.], [2., 0.], [2., 2.], [0., 2.]];
+        for is_reversed in [false, true] {
+            let mut draft = Draft::polygon(&points, "", "1");
+            if is_reversed {
+                draft.outlines[0][1..].reverse();
+            }
+            draft.is_revolved = true;
+            draft.tag_axis();
+            let id = first_vertex(&draft);
+            let motion = AngleMotion::best_for(&draft, id, &[135.0]);
+            let tip = motion.reshaped(&draft, id, 135.0).unwrap().outlines[0][0].at;
+            assert!((tip - Point::new(0.0, 0.25)).norm() < 1e-12, "{tip}");
+            let refusal = motion.reshaped(&draft, id, 200.0).unwrap_err().message;
+            assert!(refusal.contains("below 180"), "{refusal}");
         }
     }
 

@@ -246,6 +246,11 @@ impl Sweep {
     }
 
     fn fillet(&self) -> Result<Fillet, Fault> {
+        if angle::cone_neighbours(&self.case.draft, self.vertex).is_some() {
+            let why = "is on the axis, where a fillet would draw the tip out into a needle: choose \
+                       another vertex, or draw the round tip as an arc";
+            return Err(Fault::new(Place::Vertex(self.vertex), why));
+        }
         let ring = &self.case.draft.outlines[self.vertex.outline];
         let cure =
             "choose a corner between two straight edges of the boundary, or an end of a fillet";

@@ -26,6 +26,15 @@ pub(crate) enum Parameter {
     Setting(#[serde(with = "wire::Named")] wire::Name),
 }
 
+/// Tells whether the vertex that a sweep takes by default is the tip of a cone.
+fn is_sharpest_conical(domain: &Domain) -> bool {
+    let id = super::sharpest(domain);
+    domain
+        .corners
+        .iter()
+        .any(|corner| corner.id == id && corner.is_conical())
+}
+
 impl Parameter {
     /// Varying it switches the cut-off on.
     pub(super) const CUTOFF_RADIUS: Self = Self::Setting("cutoff_radius");
@@ -114,6 +123,9 @@ impl Parameter {
             Self::Width => vec![2.0, 4.0, 8.0, 12.0, 16.0, 24.0],
             Self::Depth => vec![1.0, 2.0, 3.0, 4.0],
             Self::Penalty => vec![1.0, 10.0, 100.0, 1e3, 1e4, 1e5],
+            Self::Angle if is_sharpest_conical(domain) => {
+                vec![110.0, 120.0, 130.0, 140.0, 150.0, 160.0, 170.0]
+            }
             Self::Angle => vec![190.0, 210.0, 230.0, 250.0, 270.0, 290.0, 310.0],
             Self::Radius => lengths(&[0.002, 0.005, 0.01, 0.02, 0.05, 0.1], domain.scale),
             Self::CUTOFF_RADIUS => {

@@ -11,7 +11,7 @@ use std::f64::consts::TAU;
 use serde::{Deserialize, Serialize};
 
 use super::Problem;
-use crate::math::{Jet, LogPolar, Point, bessel_k, length};
+use crate::math::{Jet, LogPolar, Point, Tensor, bessel_k, length};
 
 /// A point source in unit coordinates, and for data of unit size.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -52,15 +52,25 @@ impl Well {
 }
 
 impl Problem {
+    /// Returns the multiple of log ρ in a well's field, and the map that takes an offset from the
+    /// well to the coordinates in which ρ is its length.
+    pub(crate) fn well_logarithm(&self, well: &Well) -> (f64, Tensor) {
+        if !self.is_general() {
+            return (well.logarithm(), Tensor::IDENTITY);
+        }
+        let k = self.starting_conductivity(well.at);
+        let multiple = -well.strength / (TAU * k.mean() * self.domain.girth(well.at));
+        (multiple, k.shape().root().inverse())
+    }
+
     /// Returns the field of a well of a general problem, for the equation frozen at the well.
     pub(super) fn frozen_field(&self, well: &Well, p: Point) -> Jet {
-        let k = self.starting_conductivity(well.at);
+        let (multiple, map) = self.well_logarithm(well);
         let offset = if p == well.at {
             Point::from(1e-100)
         } else {
             p - well.at
         };
-        let polar = LogPolar::plain(offset, 0.0, k.shape().root().inverse(), self.metric(p));
-        polar.log_radius * (-well.strength / (TAU * k.mean() * self.domain.girth(well.at)))
+        LogPolar::plain(offset, 0.0, map, self.metric(p)).log_radius * multiple
     }
 }

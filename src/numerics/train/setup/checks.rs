@@ -4,7 +4,7 @@ use super::Setup;
 use crate::numerics::network::Weights;
 use crate::numerics::solution::Ansatz;
 use crate::numerics::train::{Enrichment, Method, Plan, Recipe, SETTINGS};
-use crate::physics::diffusion::{Domain, Equation, Extent};
+use crate::physics::diffusion::{Domain, Equation, Extent, Problem};
 use crate::physics::{Fault, Place};
 
 /// A run that would need more memory than this is refused.
@@ -135,19 +135,22 @@ impl Plan {
 
     /// Returns what to change after a run that has stalled, or has run out of time, short of its
     /// goal.
-    pub(crate) fn cure(&self, equation: Equation, extent: Extent, is_out_of_time: bool) -> String {
-        if let Some(way) = self.way_to_patches(extent) {
+    pub(crate) fn cure(&self, problem: &Problem, is_out_of_time: bool) -> String {
+        let extent = problem.extent;
+        let is_plain = !problem.is_general();
+        if is_plain && let Some(way) = self.way_to_patches(extent) {
             return if is_out_of_time {
                 format!("give more seconds, or {way}")
             } else {
                 way
             };
         }
+        let has_patches = is_plain && self.allows_patches(extent);
         let advice = if is_out_of_time {
             "give more seconds"
-        } else if self.allows_patches(extent) && equation.is_eigen() {
+        } else if has_patches && problem.equation.is_eigen() {
             "ask for fewer modes, or use `solve`"
-        } else if self.allows_patches(extent) {
+        } else if has_patches {
             "smooth the data where the residual is largest, or put a vertex or a region's border \
              where they jump"
         } else if extent == Extent::Plane {
