@@ -5,6 +5,7 @@ mod answers;
 mod commands;
 mod doubts;
 mod experiments;
+mod general;
 mod layers;
 mod library;
 mod manual;

@@ -71,6 +71,35 @@ NEWER = [
     "train preset:prism --method series-only --iterations 1",
     *(f"train preset:motz --activation {name} --iterations 3" for name in ("sin", "gelu")),
 ]
+BALL = """[equation]
+kind = "eigen"
+modes = 2
+[domain]
+revolved = true
+vertices = [[0, 0], [0.6, -0.8], [0, 1]]
+arcs = [{ edge = 2, through = [1, 0] }]
+"""
+# A straight slit, a hole with corners and a point source, in a grain.
+PIERCED = """[equation]
+conductivity = [[2, 0.5], [0.5, "1 + x/4"]]
+source = 1
+point_sources = [{ at = [1.5, 0.4], strength = 1 }]
+[domain]
+vertices = [[0, 0], [2, 0], [2, 2], [0, 2]]
+[[domain.holes]]
+vertices = [[0.4, 0.5], [0.9, 0.7]]
+[[domain.holes]]
+vertices = [[1, 1.2], [1.6, 1.2], [1.2, 1.7]]
+"""
+# Each of these has terms of a frozen equation.
+GENERAL = [
+    f"train {name}.toml --iterations 1 --series-order 2.5"
+    for name in ("grain", "lightning-rod", "warm-conductor", "pierced")
+]
+ELEMENTS = [
+    *(f"solve {name}.toml --tolerance 1e-2" for name in ("general", "revolved", "eigen-ball")),
+    *(f"solve preset:{name} --tolerance 1e-2 --solver elements" for name in ("edge-crack", "cable")),
+]
 
 
 class Exports(unittest.TestCase):
@@ -85,6 +114,11 @@ class Exports(unittest.TestCase):
         (self.folder / "media.toml").write_text(
             media.replace("conductivity = 1\np", 'kind = "screened"\nscreening = 2\nconductivity = 3\np')
         )
+        (self.folder / "eigen-ball.toml").write_text(BALL)
+        (self.folder / "pierced.toml").write_text(PIERCED)
+        shutil.copytree(Path(__file__).parents[2] / "benches/general", self.folder, dirs_exist_ok=True)
+        for name in ("general", "revolved"):
+            shutil.copy(Path(__file__).parents[1] / f"format-3/{name}.toml", self.folder)
 
     def sepinn(self, line: str) -> dict[str, Any]:
         done = subprocess.run([SEPINN, *line.split(), "--json"], cwd=self.folder, capture_output=True, check=False)
@@ -108,7 +142,8 @@ class Exports(unittest.TestCase):
         presets += ["notch-mixed", "star", *MEDIA]
         more = ["paper-recipe", "paper-screened", "pinn", "prism --method sepinn-n", "prism --enrichment cutoff"]
         runs = [f"train preset:{name} --iterations 10" for name in presets + more] + NEWER
-        runs += ["solve media.toml", "solve wells.toml"]
+        runs += ["solve media.toml", "solve wells.toml", *GENERAL, *ELEMENTS]
+        runs += ["train eigen-ball.toml --iterations 1 --series-order 2.5"]
         for run in runs + [f"solve preset:{name} --tolerance 1e-3" for name in presets]:
             with self.subTest(run):
                 module, rng = self.module(run), np.random.default_rng(0)
@@ -129,7 +164,7 @@ class Exports(unittest.TestCase):
 
     def test_the_pytorch_module_agrees_with_eval_and_can_be_differentiated(self) -> None:
         presets = ["l-shape", "coax", "edge-crack", "cooled-wall", "paper-screened", "prism", "prism --method sepinn-n"]
-        for run in NEWER + [f"train preset:{name} --iterations 3" for name in presets]:
+        for run in NEWER + GENERAL + [f"train preset:{name} --iterations 3" for name in presets]:
             with self.subTest(run):
                 self.export(run, "solution.py")
                 vertices = np.array([corner["at"] for corner in self.sepinn("eval run.sepinn")["corners"]])

@@ -9,8 +9,10 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{presets, reader};
 
-const STORED: [&str; 7] = [
+const STORED: [&str; 9] = [
     include_str!("../../../tests/format-3/meaning.toml"),
+    include_str!("../../../tests/format-3/general.toml"),
+    include_str!("../../../tests/format-3/revolved.toml"),
     include_str!("../../../tests/format-2/media.toml"),
     include_str!("../../../tests/format-2/staged.toml"),
     include_str!("../../../tests/format-2/robin.toml"),
