@@ -76,7 +76,7 @@ kind = "eigen"
 modes = 2
 [domain]
 revolved = true
-vertices = [[0, 0], [0.6, -0.8], [0, 1]]
+vertices = [[0, 0], [0.6, 0.8], [0, -1]]
 arcs = [{ edge = 2, through = [1, 0] }]
 """
 # A straight slit, a hole with corners and a point source, in a grain.

@@ -115,7 +115,7 @@ fn conditions(corner: &CornerReport) -> String {
 fn angle(corner: &CornerReport) -> String {
     let own = format!("{}°", rounded(corner.angle.to_degrees(), 7));
     match corner.frozen_angle {
-        Some(frozen) if corner.materials.is_empty() => {
+        Some(frozen) if corner.materials.is_empty() && (frozen - corner.angle).abs() > 1e-6 => {
             format!("{own}, stretched to {}°", rounded(frozen.to_degrees(), 4))
         }
         _ => own,
