@@ -51,7 +51,11 @@ pub(super) fn sweep(arguments: &SweepArguments, json: bool) -> Result<Printout, 
     if reasons_refused(&swept).count() == count
         && let Some(why) = reasons_refused(&swept).next()
     {
-        return Err(Failure::Input(why.clone()));
+        return Err(if swept.samples[0].is_unsolved {
+            Failure::Shortfall(why.clone())
+        } else {
+            Failure::Input(why.clone())
+        });
     }
     let written = if swept.samples.is_empty() {
         Ok(())

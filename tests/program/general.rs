@@ -39,6 +39,14 @@ fn a_problem_past_its_fold_says_how_far_the_load_went_and_prints_no_numbers() {
 }
 
 #[test]
+fn a_sweep_of_a_problem_with_no_solution_falls_short() {
+    let scratch = with_problem(&format!("[equation]\nsource = '20*exp(u)'\n{SQUARE}"));
+    let output = scratch.run("sweep p.toml --vary seed --values 1");
+    assert_eq!((output.status, output.stdout.as_str()), (Some(3), ""));
+    assert_has(&output.stderr, "% of the load");
+}
+
+#[test]
 fn a_faulty_conductivity_is_refused_with_its_place() {
     for (conductivity, words) in [
         ("'x - 0.25'", "line 2: the conductivity is -"),
@@ -80,7 +88,7 @@ fn a_combination_that_has_no_meaning_is_refused_with_its_reason() {
         ("", "edges = ['D', 'D', 'D', { D = 'u' }]", "edge 4 gives u"),
         ("guess = 'u'", "", "the guess gives u"),
         ("conductivity = '1 + x'", PRISM, "a plain cross-section"),
-        ("source = 'exp(u)'", PRISM, "but the problem is nonlinear"),
+        ("source = 'exp(u)'", PRISM, "need a linear equation"),
         ("", &revolved_prism, "but the problem is revolved"),
         ("kind = 'eigen'\nconductivity = '1 + u^2'", "", "be linear"),
         ("kind = 'eigen'\nguess = 1", "", "starts from no guess"),

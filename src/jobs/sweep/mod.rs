@@ -96,6 +96,9 @@ pub(crate) struct Sample {
     /// This says why there was no run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) refused: Option<String>,
+    /// This is set if the reason is a nonlinear problem for which no solution was found.
+    #[serde(skip)]
+    pub(crate) is_unsolved: bool,
     /// This is set if the run began on patches, or has moved to them.
     #[serde(default)]
     pub(crate) is_on_patches: bool,
@@ -121,6 +124,7 @@ impl Sample {
             seconds: f64::NAN,
             stopped: None,
             refused: None,
+            is_unsolved: false,
             is_on_patches: false,
             results: Vec::new(),
         }
@@ -382,6 +386,7 @@ impl Sweep {
             seconds: run.record().seconds,
             stopped: Some(stopped.name().into()),
             refused: None,
+            is_unsolved: false,
             is_on_patches: run.solution().is_on_patches(),
             results: SampledResult::of_run(&draft, run.solution(), direct_solution),
         })

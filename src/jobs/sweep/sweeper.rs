@@ -4,7 +4,7 @@ use super::{Parameter, PlannedRun, Sample, Sweep, Swept};
 use crate::numerics::solve::Solver;
 use crate::numerics::train::{ReferenceSolver, Run};
 use crate::numerics::{Interrupt, Job, Stopped};
-use crate::physics::Fault;
+use crate::physics::{Fault, Place};
 use crate::platform::Stopwatch;
 
 /// A rounded shape is solved to this tolerance. The peak of |∇u| has about two digits fewer.
@@ -107,9 +107,10 @@ impl Sweeper {
     }
 }
 
-fn refused(why: String) -> Sample {
+fn refused(fault: Fault) -> Sample {
     Sample {
-        refused: Some(why),
+        is_unsolved: fault.place == Place::Unsolved,
+        refused: Some(fault.message),
         ..Sample::blank()
     }
 }
@@ -121,13 +122,14 @@ impl Job for Sweeper {
             return Ok(Some(Stopped::Finished));
         };
         let advanced = if self.swept.is_direct() {
-            self.advance_solve(planned, interrupt)
-                .map_err(|fault| format!("with the vertex rounded, {}", fault.message))
+            self.advance_solve(planned, interrupt).map_err(|mut fault| {
+                fault.message.insert_str(0, "with the vertex rounded, ");
+                fault
+            })
         } else {
             self.advance_run(planned, interrupt)
-                .map_err(|fault| fault.message)
         };
-        let next = advanced.unwrap_or_else(|why| Some(refused(why)));
+        let next = advanced.unwrap_or_else(|fault| Some(refused(fault)));
         self.is_news = !interrupt() && next.is_some();
         if interrupt() {
             return Ok(Some(Stopped::Cancelled));
