@@ -69,7 +69,7 @@ pub(crate) fn compare(row: &str, ours: Timing, peer: &str, theirs: Timing) -> f6
     ratio
 }
 
-/// Times `solve` beside NGSolve on some rows. If those are a whole group of `group_size` rows, their
+/// Times `solve` beside `NGSolve` on some rows. If those are a whole group of `group_size` rows, their
 /// mean follows under its `title`.
 pub(crate) fn beside_elements(
     title: &str,

@@ -10,7 +10,7 @@ const GRAIN: &str = include_str!("../../benches/general/grain.toml");
 const ROD: &str = include_str!("../../benches/general/lightning-rod.toml");
 const SQUARE: &str = "[domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]";
 const PRISM: &str = "[domain.prism]\nz = [0, 1]";
-/// NGSolve gives the lightning rod this potential at [`POINT`].
+/// Independent finite elements give the lightning rod this potential at [`POINT`].
 const ROD_POTENTIAL: f64 = 0.730_135_5;
 const POINT: &str = "1.15852,1.4805694";
 

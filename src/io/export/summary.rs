@@ -12,7 +12,7 @@ use crate::numerics::measure::{
 };
 use crate::numerics::solution::{Intensity, Solution, View};
 use crate::numerics::solve::Answer;
-use crate::physics::diffusion::{Extent, Problem, Quantity, SingularFunction};
+use crate::physics::diffusion::{Caveat, Extent, Problem, Quantity, SingularFunction};
 use crate::physics::{Fault, Scope};
 
 #[derive(Serialize)]
@@ -140,7 +140,7 @@ impl CornerReport {
             singular: corner.is_singular(),
             frozen_angle: corner.is_stretched().then(|| corner.frozen_angle()),
             conical: corner.is_conical(),
-            note: corner.caveat.map(|caveat| caveat.sentence()),
+            note: corner.caveat.map(Caveat::sentence),
             jump: Some(problem.jump(index)).filter(|&jump| jump != 0.0),
             terms,
             expansion: None,

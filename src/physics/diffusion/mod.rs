@@ -55,7 +55,7 @@ mod well;
 pub(crate) use axis::is_on_axis;
 pub(crate) use coefficients::{Property, PropertyValue};
 pub(crate) use condition::{BoundaryOperator, Condition};
-pub(crate) use corner::{Corner, Flank, Sector, Wave};
+pub(crate) use corner::{Caveat, Corner, Flank, Sector, Wave};
 pub(crate) use domain::{Domain, Edge};
 pub(crate) use equation::{Coefficient, Equation, MAX_MODES, MAX_SCREENING};
 pub(super) use equation::{EIGEN, POISSON, SCREENED};
