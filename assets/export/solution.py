@@ -394,7 +394,9 @@ def _frozen(outline: Table, series: Table, p: Array) -> Iterator[Array]:
                 wave = xp.exp(1j * frequency * log.imag)
                 profile = _part(wave * log if logarithm == "complex" else wave, angular == "sine")
             else:
-                profile = _legendre(frequency, psi if angular == "legendre-below" else np.pi - psi)
+                profile = _legendre(frequency, psi if angular.endswith("below") else np.pi - psi)
+                if angular.startswith("raised"):
+                    profile = profile ** round(power / frequency)
             yield xp.exp(power * log.real) * profile * (log.real if logarithm == "real" else 1)
 
 

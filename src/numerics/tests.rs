@@ -22,10 +22,7 @@ pub(super) fn assert_honest(count: u64, trial: impl Fn(&mut ChaCha8Rng) -> Resul
         }
         Err(fault) => Some(format!("seed {seed}: {fault}")),
     };
-    let failures: Vec<_> = (std::env::var("FROM").map_or(0, |v| v.parse().unwrap())
-        ..count * rounds)
-        .filter_map(failure)
-        .collect();
+    let failures: Vec<_> = (0..count * rounds).filter_map(failure).collect();
     assert!(failures.is_empty(), "{failures:#?}");
 }
 

@@ -58,7 +58,8 @@ const FUNCTIONS: [(&str, Function); 20] = {
 };
 
 /// Names from other languages, for which the nearest of ours would be a wrong guess.
-const FOREIGN: [(&str, &str); 9] = [
+const FOREIGN: [(&str, &str); 10] = [
+    ("t", "write u for the temperature, or define it under [let]"),
     ("log10", "write ln(a)/ln(10)"),
     ("log2", "write ln(a)/ln(2)"),
     ("lg", "write ln(a)/ln(10)"),
@@ -323,7 +324,7 @@ impl<'a> Parser<'a> {
             return Err(cursor.fault(format!("is too long: the limit is {MAX_LENGTH} characters")));
         }
         if text.trim().is_empty() {
-            return Err(cursor.fault("is empty: give a number or a formula, such as 0"));
+            return Err(cursor.fault("is empty: give a number or a formula"));
         }
         let id = self.comparison(&mut cursor)?;
         if cursor.rest.trim().is_empty() {

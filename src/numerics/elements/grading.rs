@@ -28,6 +28,11 @@ const MOST_ROUNDS: usize = 16;
 
 /// Wide fans are halved in at most this many rounds.
 const MOST_NARROWINGS: usize = 4;
+/// A corner whose exponent is below this needs narrower fans than others.
+const STRONG_EXPONENT: f64 = 0.8;
+/// The far side of a fan keeps this many of its own lengths from such a corner.
+const GAP_AT_STRONG_CORNER: f64 = 1.0;
+const GAP_AT_OTHER_CORNER: f64 = 0.45;
 
 /// This says how finely a domain is cut into elements.
 #[derive(Clone)]
@@ -146,12 +151,8 @@ impl Grading {
     }
 
     /// Halves the far sides of the corners' fans until each keeps some of its lengths from the apex.
-    /// The first gap is for singular corners, and the second for others. A wide fan converges slowly.
-    pub(crate) fn narrow_fans(
-        &mut self,
-        domain: &Domain,
-        [singular, other]: [f64; 2],
-    ) -> Result<(), Fault> {
+    /// A wide fan converges slowly.
+    pub(crate) fn narrow_fans(&mut self, domain: &Domain) -> Result<(), Fault> {
         for _ in 0..MOST_NARROWINGS {
             let mut sides = Vec::new();
             for triangle in 0..self.mesh.triangles.len() {
@@ -165,10 +166,10 @@ impl Grading {
                 let [start, end] = [a, b].map(|node| self.mesh.nodes[node].at - corner.at);
                 let map = corner.map_towards(start + end);
                 let side = Curve::segment(map.apply(start), map.apply(end));
-                let gap = if corner.leading_exponent() < 0.8 {
-                    singular
+                let gap = if corner.leading_exponent() < STRONG_EXPONENT {
+                    GAP_AT_STRONG_CORNER
                 } else {
-                    other
+                    GAP_AT_OTHER_CORNER
                 };
                 if side.distance(Point::ZERO) < gap * side.length() {
                     sides.push([a, b]);

@@ -33,6 +33,9 @@ pub(crate) enum Angular {
     LegendreBelow,
     /// This is `P_ν(−cos ψ)`, which is regular on the axis above it.
     LegendreAbove,
+    /// These are the two, raised to the whole power μ/ν.
+    RaisedBelow,
+    RaisedAbove,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -84,6 +87,27 @@ pub(crate) struct FrozenFamily {
     pub(crate) functions: Vec<PolarFunction>,
 }
 
+/// Returns `P_ν(cos ψ)` with its first two derivatives by ψ.
+fn regular_below(nu: f64, psi: f64) -> [f64; 3] {
+    Legendre::regular(nu, psi).profile(nu, psi)
+}
+
+fn regular_above(nu: f64, psi: f64) -> [f64; 3] {
+    let [value, slope, curvature] = regular_below(nu, PI - psi);
+    [value, -slope, curvature]
+}
+
+/// Raises a function, with its two derivatives, to a whole power of at least two.
+fn raised([value, slope, curvature]: [f64; 3], power: f64) -> [f64; 3] {
+    let power = power.round();
+    let lowered = value.powi(power as i32 - 2);
+    [
+        lowered * value * value,
+        power * lowered * value * slope,
+        power * lowered * (value * curvature + (power - 1.0) * slope * slope),
+    ]
+}
+
 impl PolarFunction {
     fn jet(self, polar: &LogPolar, axis_angle: f64) -> Jet {
         let nu = self.frequency;
@@ -94,12 +118,10 @@ impl PolarFunction {
         let profile = match self.angular {
             Angular::Cosine => cosine,
             Angular::Sine => sine,
-            Angular::LegendreBelow => Legendre::regular(nu, psi).profile(nu, psi),
-            Angular::LegendreAbove => {
-                let [value, slope, curvature] =
-                    Legendre::regular(nu, PI - psi).profile(nu, PI - psi);
-                [value, -slope, curvature]
-            }
+            Angular::LegendreBelow => regular_below(nu, psi),
+            Angular::LegendreAbove => regular_above(nu, psi),
+            Angular::RaisedBelow => raised(regular_below(nu, psi), self.power / nu),
+            Angular::RaisedAbove => raised(regular_above(nu, psi), self.power / nu),
         };
         let plain = polar.power(self.power, profile);
         if self.logarithm == Logarithm::None {

@@ -7,7 +7,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::math::{Curve, Jet, Point, length, winding};
+use crate::math::{Curve, Jet, Point, Tensor, length, winding};
 use crate::physics::diffusion::{Corner, Domain, Edge};
 
 /// A hole's discs are grown from about twice this many points round it, which is enough to find
@@ -17,6 +17,8 @@ const HALF_THE_FEET: f64 = 60.0;
 const THINNEST_LIMB: f64 = 0.3;
 /// Multipoles lie at least this many radii apart. Closer ones only repeat each other.
 const POLE_SPACING: f64 = 1.2;
+/// A stretched arc is taken as this many straight pieces.
+const CHORDS: u8 = 24;
 
 /// This is a point's coordinate ζ in a chart, and dζ/dz there.
 ///
@@ -97,13 +99,13 @@ struct InscribedDisc {
 impl InscribedDisc {
     /// Finds, by bisection, the largest disc in a hole that touches its boundary at `foot`.
     /// `normal` points into the hole.
-    fn touching(edges: &[Edge], foot: Point, normal: Point, largest: f64) -> Self {
+    fn touching(curves: &[Curve], foot: Point, normal: Point, largest: f64) -> Self {
         let mut low = 0.0;
         let mut high = largest;
         for _ in 0..40 {
             let radius = 0.5 * (low + high);
             let centre = foot + normal * radius;
-            let distances = edges.iter().map(|edge| edge.curve.distance(centre));
+            let distances = curves.iter().map(|curve| curve.distance(centre));
             if distances.fold(f64::INFINITY, f64::min) > 0.999 * radius {
                 low = radius;
             } else {
@@ -117,15 +119,15 @@ impl InscribedDisc {
     }
 
     /// Returns the discs that touch a hole's edges at evenly spread points, largest first.
-    fn all(edges: &[Edge]) -> Vec<Self> {
-        let curves = edges.iter().map(|edge| edge.curve);
+    fn all(outline: &[Curve]) -> Vec<Self> {
+        let curves = outline.iter().copied();
         let perimeter: f64 = curves.clone().map(Curve::length).sum();
         let mut discs = Vec::new();
         for curve in curves.clone() {
             let count = 2 * (HALF_THE_FEET * curve.length() / perimeter) as usize + 1;
             for k in 0..count {
                 let foot = curve.point((k as f64 + 0.5) / count as f64);
-                discs.push(Self::touching(edges, foot, curve.normal(foot), perimeter));
+                discs.push(Self::touching(outline, foot, curve.normal(foot), perimeter));
             }
         }
         discs.retain(|disc| disc.radius > 1e-9 && winding(curves.clone(), disc.centre) != 0);
@@ -152,10 +154,29 @@ pub(super) struct Holes(Vec<Vec<InscribedDisc>>);
 
 impl Holes {
     pub(super) fn new(domain: &Domain) -> Self {
-        let holes = domain.loops[1..]
-            .iter()
-            .map(|hole| &domain.edges[hole.clone()]);
-        Self(holes.map(InscribedDisc::all).collect())
+        Self::of_curves(domain, |curve| vec![curve])
+    }
+
+    /// Finds the discs in the coordinates that a map leads to. A round hole is oval there.
+    pub(super) fn stretched(domain: &Domain, map: Tensor) -> Self {
+        if map.distance(Tensor::isotropic(1.0)) == 0.0 {
+            return Self::new(domain);
+        }
+        Self::of_curves(domain, |curve| {
+            let end = |k: u8| map.apply(curve.point(f64::from(k) / f64::from(CHORDS)));
+            (0..CHORDS)
+                .map(|k| Curve::segment(end(k), end(k + 1)))
+                .collect()
+        })
+    }
+
+    fn of_curves(domain: &Domain, pieces: impl Fn(Curve) -> Vec<Curve>) -> Self {
+        let discs = domain.loops[1..].iter().map(|hole| {
+            let edges = domain.edges[hole.clone()].iter();
+            let outline: Vec<_> = edges.flat_map(|edge| pieces(edge.curve)).collect();
+            InscribedDisc::all(&outline)
+        });
+        Self(discs.collect())
     }
 
     /// For a corner of a hole, returns the deepest point nearby that it can see across the hole.

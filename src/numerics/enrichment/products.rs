@@ -24,6 +24,8 @@ const ORDER_STEP: f64 = 0.9;
 const WHOLE: f64 = 1e-5;
 /// The powers of a nonlinear problem's singular functions end below this. They are very many.
 const HIGHEST_POWER: f64 = 3.2;
+/// A conical point's function is raised to powers up to this.
+const MOST_FACTORS: u8 = 8;
 /// A pole or a logarithm is multiplied by polynomials up to this degree.
 const POLE_DEGREE: u8 = 2;
 
@@ -219,23 +221,38 @@ impl Chooser<'_> {
                 }
             }
         }
-        if problem.is_nonlinear() {
-            // The powers of `P_λ` are no Legendre functions, so a few of whole degree stand for each.
-            let below = self.order.min(HIGHEST_POWER);
-            for power in sums(&exponents, below)
-                .into_iter()
-                .filter(|&power| !is_whole(power))
-            {
-                let mut own = exponents.iter();
-                let frequencies = [power, 0.0, 1.0, 2.0, 3.0, 4.0];
-                for frequency in frequencies
-                    .into_iter()
-                    .skip(frequencies.len() * usize::from(own.any(|&exponent| exponent == power)))
-                {
+        if problem.is_nonlinear()
+            && let Some(&leading) = exponents.first()
+        {
+            self.add_conical_powers(family, leading, angulars[0]);
+        }
+    }
+
+    /// Adds the powers of a conical point's leading function. Its products with other functions are no
+    /// Legendre functions, so a few of whole degree stand for those with ρ.
+    fn add_conical_powers(&self, family: &mut FrozenFamily, leading: f64, angular: Angular) {
+        let raised = if angular == Angular::LegendreBelow {
+            Angular::RaisedBelow
+        } else {
+            Angular::RaisedAbove
+        };
+        let below = self.order.min(HIGHEST_POWER);
+        for times in 2..=MOST_FACTORS {
+            let power = f64::from(times) * leading;
+            if power < below {
+                family.add(PolarFunction {
+                    power,
+                    frequency: leading,
+                    angular: raised,
+                    logarithm: Logarithm::None,
+                });
+            }
+            if power + 1.0 < below {
+                for frequency in [0.0, 1.0, 2.0, leading] {
                     family.add(PolarFunction {
-                        power,
+                        power: power + 1.0,
                         frequency,
-                        angular: angulars[0],
+                        angular,
                         logarithm: Logarithm::None,
                     });
                 }
@@ -259,23 +276,20 @@ impl Chooser<'_> {
 /// Returns a point of the axis between a conical point and the next stretch of the body, if the axis
 /// meets the body again beyond the vertex. `P_ν` has a logarithm there, so its cut must end sooner.
 fn axial_anchor(domain: &Domain, corner: &Corner, whole: &Domain) -> Option<Point> {
-    let mut nearest: Option<Point> = None;
-    for sign in [-1.0, 1.0] {
+    [1.0, -1.0].into_iter().find_map(|sign| {
+        let rise = |p: Point| sign * (p - corner.at).im;
+        let is_ahead = |p: &Point| whole.touches_axis(*p) && rise(*p) > 0.0;
         let flanks = corner.flanks.into_iter().flatten();
-        let mut own_edges = flanks.map(|flank| domain.edges[flank.edge].curve);
-        let has_axis = own_edges.any(|curve| {
-            whole.touches_axis(curve.middle()) && sign * (curve.middle() - corner.at).im > 0.0
-        });
-        let beyond = domain
-            .corners
-            .iter()
-            .filter(|other| whole.touches_axis(other.at) && sign * (other.at - corner.at).im > 0.0);
-        let first = beyond.min_by(|a, b| (sign * a.at.im).total_cmp(&(sign * b.at.im)));
-        if let Some(first) = first.filter(|_| !has_axis) {
-            nearest = Some(0.5 * (corner.at + first.at));
+        let mut middles = flanks.map(|flank| domain.edges[flank.edge].curve.middle());
+        if middles.any(|middle| is_ahead(&middle)) {
+            return None;
         }
-    }
-    nearest
+        let vertices = domain.corners.iter().map(|other| other.at);
+        let first = vertices
+            .filter(is_ahead)
+            .min_by(|&a, &b| rise(a).total_cmp(&rise(b)))?;
+        Some(0.5 * (corner.at + first))
+    })
 }
 
 /// Lays the branch cut of a part's corner. A corner on a slit that bends has none that would do.
@@ -324,6 +338,7 @@ impl FrozenSeries {
             .metric(domain.edges[0].just_inside(first_edge.middle()))
             .root()
             .inverse();
+        let frozen_holes = Holes::stretched(domain, map);
         let mut chooser = Chooser {
             problem,
             order,
@@ -348,12 +363,10 @@ impl FrozenSeries {
                 families.push(family);
             }
             if chooser.order > 1.0 {
-                families.extend(
-                    holes
-                        .poles(chooser.order)
-                        .iter()
-                        .map(|pole| chooser.pole(pole.at, map, pole.orders)),
-                );
+                for pole in frozen_holes.poles(chooser.order) {
+                    let centre = map.inverse().apply(pole.at);
+                    families.push(chooser.pole(centre, map, pole.orders));
+                }
                 for well in &problem.wells {
                     families.push(well_family(&chooser, domain, well.at));
                 }

@@ -101,7 +101,7 @@ impl Comparison {
             let seen =
                 remainder.max(LEAST_REMAINDER_OF_NUMBER) * (after.value - before.value).abs();
             // Two fits may agree on a γ by chance, so what the elements round it leave counts too.
-            let change = seen + refinement::knob("SS", SURPLUS_SHARE) * remainder * surplus / size;
+            let change = seen + SURPLUS_SHARE * remainder * surplus / size;
             gamma_errors.push(change + after.error + ROUNDING * typical / size);
             of_gammas.push(relative(
                 change * size,
@@ -333,21 +333,6 @@ impl Strategy for ElementLoop {
         let is_better = shortfall < self.least_shortfall || self.levels == 1;
         let better = is_better.then(|| self.answer(problem, [&coarse, &fine], &comparison));
         self.least_shortfall = self.least_shortfall.min(shortfall);
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "level {} p {} tri {} el {} n {} rings {:?} strips {} rem {remainder:.2} err {:.1e} u {:.1e} g {:.1?}",
-                self.levels,
-                self.plan.degree,
-                self.plan.grading.mesh.triangles.len(),
-                fine.fields[0].tiling.element_count(),
-                fine.unknowns,
-                &self.plan.grading.rings[..self.plan.grading.rings.len().min(14)],
-                self.plan.grading.strips,
-                comparison.error,
-                comparison.shortfall.of_u,
-                &comparison.shortfall.of_gammas[..comparison.shortfall.of_gammas.len().min(6)]
-            );
-        }
 
         let stopped = if shortfall <= 1.0 {
             Some(if comparison.error <= self.tolerance {

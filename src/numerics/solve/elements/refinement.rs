@@ -24,6 +24,19 @@ use rustc_hash::FxHashMap;
 /// The two fits of a level differ by this many degrees.
 const STEP: usize = 2;
 const LEAST_DEGREE: usize = 4;
+/// The first degree is this much above the number of digits that are asked for.
+const DEGREES_OVER_DIGITS: usize = 3;
+/// An eigenvalue converges faster than a field, so its plan is made for this share of its digits.
+const SHARE_OF_EIGENVALUE_DIGITS: f64 = 0.75;
+/// A tip with no rings gives about this many digits, if it is stretched to its corner's exponent.
+const DIGITS_OF_SINGULAR_TIP: f64 = 4.0;
+/// It gives this many at another corner, where the source may add a logarithm.
+const DIGITS_OF_PLAIN_TIP: f64 = 3.5;
+/// The error of a tip goes with a power of its size that lies between these.
+const LEAST_RING_RATE: f64 = 2.0;
+const MOST_RING_RATE: f64 = 4.0;
+/// An inner ring raises the degree if its indicator is above this share of the largest.
+const WEIGHTY: f64 = 0.3;
 /// Coefficients that fall by less than this over two degrees belong to a rough function.
 const SMOOTH_FALL: f64 = 0.3;
 /// If fewer than this share of the triangles want a higher degree, halving them is cheaper.
@@ -146,13 +159,6 @@ fn cuts_for(factor: f64) -> f64 {
     -factor.log(RING_RATIO)
 }
 
-pub(super) fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(usual)
-}
-
 /// Returns the power of its size that the error of a corner's tip goes with.
 fn ring_rate(problem: &Problem, index: usize) -> f64 {
     let corner = &problem.domain.corners[index];
@@ -161,18 +167,18 @@ fn ring_rate(problem: &Problem, index: usize) -> f64 {
         exponent.min(1.0)
     } else {
         // The tip holds the leading term of a singular corner, so the next one counts.
-        (2.0 * exponent).clamp(knob("R1", 2.0), 4.0)
+        (2.0 * exponent).clamp(LEAST_RING_RATE, MOST_RING_RATE)
     }
 }
 
 /// Returns the rings that a corner is likely to need for some digits.
 fn first_rings(problem: &Problem, index: usize, digits: f64) -> usize {
     let corner = &problem.domain.corners[index];
-    // The tip alone gives about this many digits.
+
     let free_digits = if corner.is_singular() || ring_rate(problem, index) <= 1.0 {
-        knob("F1", 4.0)
+        DIGITS_OF_SINGULAR_TIP
     } else if corner.is_listed() {
-        knob("F2", 4.0)
+        DIGITS_OF_PLAIN_TIP
     } else {
         return 0;
     };
@@ -184,13 +190,11 @@ impl Plan {
     /// Plans a first level that is likely to meet the tolerance.
     pub(super) fn first(problem: &Problem, tolerance: f64) -> Result<Self, Fault> {
         let domain = &problem.domain;
-        let digits = -tolerance.log10()
-            * if problem.equation.is_eigen() {
-                0.75
-            } else {
-                1.0
-            };
-        let degree = ((digits * knob("DD", 1.0) + knob("D0", 3.0)).round() as usize)
+        let mut digits = -tolerance.log10();
+        if problem.equation.is_eigen() {
+            digits *= SHARE_OF_EIGENVALUE_DIGITS;
+        }
+        let degree = (digits.round() as usize + DEGREES_OVER_DIGITS)
             .clamp(LEAST_DEGREE, MOST_DEGREE - 2 * STEP);
         let mut grading = Grading::new(domain, problem.element_mesh()?);
         for (index, rings) in grading.rings.iter_mut().enumerate() {
@@ -217,7 +221,7 @@ impl Plan {
                 .collect();
             grading.strips = grading.strips.max((for_layer + 1.5) as usize);
         }
-        grading.narrow_fans(domain, [knob("G1", 1.0), knob("G2", 0.45)])?;
+        grading.narrow_fans(domain)?;
         let mut plan = Self {
             degree,
             grading,
@@ -347,7 +351,7 @@ impl Plan {
             }
             // The inner rings of a corner look the same on any mesh, so only the degree helps them.
             if fan.corner.is_some() && cell.ring + 2 < fan.rings.len() && sizes[0] > threshold {
-                wants_degree |= sizes[0] > 0.3 * largest;
+                wants_degree |= sizes[0] > WEIGHTY * largest;
                 sizes[0] = 0.0;
             }
             if sizes[0].hypot(sizes[1]) > threshold {

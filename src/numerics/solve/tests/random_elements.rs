@@ -24,28 +24,14 @@ fn solved_by(kind: SolverKind, draft: &Draft, tolerance: f64) -> Answer {
 
 /// Tells whether an answer has converged, if each true error is below three times its estimate.
 fn verdict(draft: &Draft, answer: &Answer, mut errors: Vec<[f64; 2]>) -> Result<bool, String> {
-    let is_first_bad = !(errors[0][0] < 3.0 * errors[0][1]);
     errors.retain(|&[error, estimate]| !(error < 3.0 * estimate));
-    if !errors.is_empty() || answer.stopped != Stopped::Converged {
-        let name = format!("/tmp/fz/{}.toml", (answer.estimate.to_bits() >> 8) % 100000);
-        std::fs::write(&name, crate::io::problem_text(&draft.clone().into())).ok();
-        println!(
-            "{name} tol {:e} {:?} est {:.1e} u_bad {is_first_bad} {:?}",
-            answer.tolerance,
-            answer.stopped,
-            answer.estimate,
-            errors
-                .iter()
-                .map(|e| format!("{:.1e}/{:.1e}", e[0], e[1]))
-                .collect::<Vec<_>>()
-        );
-    }
     if errors.is_empty() {
         Ok(answer.stopped == Stopped::Converged)
     } else {
         Err(format!(
-            "{:?}, errors and estimates {errors:?}",
-            answer.stopped
+            "{:?}, errors and estimates {errors:?} of\n{}",
+            answer.stopped,
+            crate::io::problem_text(&draft.clone().into())
         ))
     }
 }
