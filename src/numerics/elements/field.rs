@@ -16,6 +16,8 @@ use crate::platform::wire;
 const LEAST_SHARE: usize = 256;
 /// Second derivatives come from the gradients this far to each side, in ξ and η.
 const DIFFERENCE_STEP: f64 = 1e-5;
+/// Second derivatives have no bound at an apex, so they are read at this ξ or beyond.
+const LEAST_DEPTH: f64 = 0.05;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct ElementField {
@@ -104,6 +106,7 @@ impl ElementField {
         metric: &(dyn Fn(Point) -> Tensor + Sync),
     ) -> Vec<f64> {
         self.at_each(points, |p, cell, [xi, eta]| {
+            let xi = xi.max(LEAST_DEPTH);
             let gradients = self.tiling.fans[cell.fan]
                 .place(cell, [xi, eta])
                 .gradients();

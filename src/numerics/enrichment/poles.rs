@@ -149,34 +149,56 @@ impl InscribedDisc {
     }
 }
 
+/// Returns straight pieces that follow the image of a curve.
+fn stretched_chords(curve: Curve, map: Tensor) -> impl Iterator<Item = Curve> {
+    let count = if curve.is_straight() { 1 } else { CHORDS };
+    let end = move |k: u8| map.apply(curve.point(f64::from(k) / f64::from(count)));
+    (0..count).map(move |k| Curve::segment(end(k), end(k + 1)))
+}
+
+/// Returns the centre and the radius of a hole, if it is round.
+pub(super) fn circle_of(edges: &[Edge]) -> Option<(Point, f64)> {
+    let first = edges[0].curve;
+    if first.is_straight() {
+        return None;
+    }
+    let radius = first.curvature().abs().recip();
+    let centre = first.middle() + first.normal(first.middle()) * radius;
+    let mut points = edges
+        .iter()
+        .flat_map(|edge| [edge.curve.point(0.0), edge.curve.middle()]);
+    let is_round = points.all(|p| (length(p - centre) - radius).abs() < 1e-6 * radius);
+    is_round.then_some((centre, radius))
+}
+
 /// This lists the inscribed discs of each hole, largest first.
 pub(super) struct Holes(Vec<Vec<InscribedDisc>>);
 
 impl Holes {
     pub(super) fn new(domain: &Domain) -> Self {
-        Self::of_curves(domain, |curve| vec![curve])
-    }
-
-    /// Finds the discs in the coordinates that a map leads to. A round hole is oval there.
-    pub(super) fn stretched(domain: &Domain, map: Tensor) -> Self {
-        if map.distance(Tensor::isotropic(1.0)) == 0.0 {
-            return Self::new(domain);
-        }
-        Self::of_curves(domain, |curve| {
-            let end = |k: u8| map.apply(curve.point(f64::from(k) / f64::from(CHORDS)));
-            (0..CHORDS)
-                .map(|k| Curve::segment(end(k), end(k + 1)))
-                .collect()
-        })
-    }
-
-    fn of_curves(domain: &Domain, pieces: impl Fn(Curve) -> Vec<Curve>) -> Self {
-        let discs = domain.loops[1..].iter().map(|hole| {
+        let holes = domain.loops[1..].iter().map(|hole| {
             let edges = domain.edges[hole.clone()].iter();
-            let outline: Vec<_> = edges.flat_map(|edge| pieces(edge.curve)).collect();
+            let outline: Vec<_> = edges.map(|edge| edge.curve).collect();
             InscribedDisc::all(&outline)
         });
-        Self(discs.collect())
+        Self(holes.collect())
+    }
+
+    /// Finds the discs in the coordinates that a map leads to. A round hole gets one, at its centre.
+    pub(super) fn stretched(domain: &Domain, map: Tensor) -> Self {
+        let holes = domain.loops[1..].iter().map(|hole| {
+            let edges = &domain.edges[hole.clone()];
+            if let Some((centre, radius)) = circle_of(edges) {
+                let centre = map.apply(centre);
+                return vec![InscribedDisc { centre, radius }];
+            }
+            let curves = edges.iter().map(|edge| edge.curve);
+            let outline: Vec<_> = curves
+                .flat_map(|curve| stretched_chords(curve, map))
+                .collect();
+            InscribedDisc::all(&outline)
+        });
+        Self(holes.collect())
     }
 
     /// For a corner of a hole, returns the deepest point nearby that it can see across the hole.

@@ -13,10 +13,10 @@
 use super::frozen::{
     Angular, BranchCut, FrozenFamily, FrozenSeries, Logarithm, PolarFunction, SAME,
 };
-use super::poles::Holes;
+use super::poles::{Holes, circle_of};
 use crate::geometry::CornerKind;
 use crate::math::{Point, Tensor};
-use crate::physics::diffusion::{Corner, Domain, Part, Problem};
+use crate::physics::diffusion::{Corner, Domain, Edge, Part, Problem};
 
 /// The order of too long a series is multiplied by this.
 const ORDER_STEP: f64 = 0.9;
@@ -28,6 +28,8 @@ const HIGHEST_POWER: f64 = 3.2;
 const MOST_FACTORS: u8 = 8;
 /// A pole or a logarithm is multiplied by polynomials up to this degree.
 const POLE_DEGREE: u8 = 2;
+/// Multipoles at its centre suffice for an ellipse whose axes have a lower ratio than this.
+const LEAST_OVAL: f64 = 1.2;
 
 fn is_whole(exponent: f64) -> bool {
     (exponent - exponent.round()).abs() < WHOLE
@@ -260,6 +262,30 @@ impl Chooser<'_> {
         }
     }
 
+    /// A grain makes a round hole an ellipse, whose field is a series in 1/w. Here w is Joukowski's
+    /// coordinate of the line between the foci. The powers of 1 − 1/w span the same functions.
+    fn oval(&self, edges: &[Edge], map: Tensor) -> Option<FrozenFamily> {
+        let (centre, radius) = circle_of(edges)?;
+        let [short, long] = map.eigenvalues();
+        if long < LEAST_OVAL * short {
+            return None;
+        }
+        let reach = radius * (1.0 - (short / long).powi(2)).sqrt();
+        let to_focus = Point::from_polar(reach, 0.5 * (2.0 * map.xy).atan2(map.xx - map.yy));
+        let mut family = FrozenFamily::about(centre + to_focus, map);
+        family.cut = BranchCut::Slit(centre - to_focus);
+        let degree = if self.has_products { POLE_DEGREE } else { 0 };
+        for alpha in wholes()
+            .skip(1)
+            .take_while(|&alpha| alpha < 2.0 * self.order)
+        {
+            for beta in 0..=degree {
+                family.add_product([0.5 * alpha, 0.5 * f64::from(beta)], Logarithm::None);
+            }
+        }
+        Some(family)
+    }
+
     fn pole(&self, centre: Point, map: Tensor, orders: usize) -> FrozenFamily {
         let mut family = FrozenFamily::about(centre, map);
         let degree = if self.has_products { POLE_DEGREE } else { 0 };
@@ -366,6 +392,9 @@ impl FrozenSeries {
                 for pole in frozen_holes.poles(chooser.order) {
                     let centre = map.inverse().apply(pole.at);
                     families.push(chooser.pole(centre, map, pole.orders));
+                }
+                for hole in &domain.loops[1..] {
+                    families.extend(chooser.oval(&domain.edges[hole.clone()], map));
                 }
                 for well in &problem.wells {
                     families.push(well_family(&chooser, domain, well.at));

@@ -163,6 +163,8 @@ impl Solution {
             }
             Field::Residual => {
                 let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
+                let domain = &self.problem.domain;
+                let points: &Vec<_> = &points.iter().map(|&p| domain.off_axis(p)).collect();
                 let mut jets = self.jets(points, view);
                 // Elements leave their second derivatives out of their jets, since only this needs them.
                 if let [

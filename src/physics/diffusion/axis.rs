@@ -55,6 +55,13 @@ impl Domain {
         self.axis.map(|axis| (p.re - axis).max(0.0))
     }
 
+    /// Moves a point a little away from the axis, where the equation divides by zero.
+    pub(crate) fn off_axis(&self, p: Point) -> Point {
+        const LEAST_RADIUS: f64 = 5e-3;
+        self.radius_at(p)
+            .map_or(p, |radius| p + (LEAST_RADIUS - radius).max(0.0))
+    }
+
     pub(crate) fn touches_axis(&self, p: Point) -> bool {
         self.radius_at(p)
             .is_some_and(|radius| radius <= self.resolution())

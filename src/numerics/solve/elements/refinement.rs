@@ -25,7 +25,9 @@ use rustc_hash::FxHashMap;
 const STEP: usize = 2;
 const LEAST_DEGREE: usize = 4;
 /// The first degree is this much above the number of digits that are asked for.
-const DEGREES_OVER_DIGITS: usize = 3;
+const DEGREES_OVER_DIGITS: f64 = 3.0;
+/// For few digits, this many degrees for each are enough.
+const DEGREES_PER_DIGIT: f64 = 1.5;
 /// An eigenvalue converges faster than a field, so its plan is made for this share of its digits.
 const SHARE_OF_EIGENVALUE_DIGITS: f64 = 0.75;
 /// A tip with no rings gives about this many digits, if it is stretched to its corner's exponent.
@@ -194,8 +196,8 @@ impl Plan {
         if problem.equation.is_eigen() {
             digits *= SHARE_OF_EIGENVALUE_DIGITS;
         }
-        let degree = (digits.round() as usize + DEGREES_OVER_DIGITS)
-            .clamp(LEAST_DEGREE, MOST_DEGREE - 2 * STEP);
+        let degree = (digits + DEGREES_OVER_DIGITS).min(DEGREES_PER_DIGIT * digits);
+        let degree = (degree.round() as usize).clamp(LEAST_DEGREE, MOST_DEGREE - 2 * STEP);
         let mut grading = Grading::new(domain, problem.element_mesh()?);
         for (index, rings) in grading.rings.iter_mut().enumerate() {
             *rings = first_rings(problem, index, digits);

@@ -15,6 +15,8 @@ use crate::physics::{Collocation, Locus, LossPart};
 
 /// Screening above this, in unit coordinates, makes a layer along the edges.
 pub(super) const LAYERED: f64 = 8.0;
+/// An arc of a general problem's hole needs this many times the points of another edge.
+const MORE_ON_ROUND_HOLES: usize = 3;
 
 /// Returns the screening in unit coordinates, if it is so strong that u has a layer along the
 /// edges.
@@ -128,10 +130,17 @@ impl<'a> Sampler<'a> {
 
     /// Returns the number of points on each edge, before any are added for a series.
     pub(crate) fn counts(&self, domain: &Domain, least_per_edge: usize) -> Vec<usize> {
-        domain
-            .curves()
-            .map(|curve| self.share(curve).max(least_per_edge))
-            .collect()
+        let counts = domain.curves().enumerate().map(|(edge, curve)| {
+            let is_on_hole = !domain.loops[0].contains(&edge);
+            let has_multipoles = self.problem.is_general() && is_on_hole && !curve.is_straight();
+            let least = if has_multipoles {
+                MORE_ON_ROUND_HOLES * least_per_edge
+            } else {
+                least_per_edge
+            };
+            self.share(curve).max(least)
+        });
+        counts.collect()
     }
 
     /// Draws every collocation point. Each edge gets at least `least_per_edge` points, and in the

@@ -202,26 +202,52 @@ impl Setup {
             .corners
             .iter()
             .any(|corner| corner.is_conical() && corner.is_singular());
-        let (place, why) = match (plan.method, plan.enrichment) {
-_ if problem.has_shifting_grain() => (Place::Whole,
-"has a conductivity whose grain changes with u, and a network differentiates along a \
-                 fixed one: multiply a fixed matrix by one formula of u, or use `solve`".into()),
-_ if problem.is_nonlinear() && problem.has_varying_conductivity() && !problem.wells.is_empty() => (Place::Whole,
-"is nonlinear, and has a point source in a conductivity that varies. Training needs \
-                 that source's field beforehand: spread it over a small region, or use `solve`".into()),
-(Method::Ritz, _) => (Place::Setting("method"),
-format!("is Deep Ritz, whose energy here is that of a plain equation, but the problem {generality}: use sepinn or pinn")),
-(Method::Fipinn, _) if problem.is_nonlinear() => (Place::Setting("method"),
-"is FIPINN, whose search for points needs a linear equation: use sepinn or pinn".into()),
-_ if problem.equation.is_eigen() && plan.recipe != Recipe::Newton => (Place::Setting("recipe"),
-format!("starts with the paper's loss for a plain drum, but the problem {generality}: use the recipe newton")),
-(method, Enrichment::Patches) if method.is_enriched() => (Place::Setting("enrichment"),
-format!("is patches, whose series solve a plain equation, but the problem {generality}: use the enrichment series")),
-(method, Enrichment::Cutoff) if method.is_enriched() && (problem.has_grain() || has_cone) => (Place::Setting("enrichment"),
-"is cutoff, which has the paper's functions, and none for a grain or a conical point: use the enrichment series".into()),
-_ => return Ok(()),
-};
-        Err(Fault::new(place, why))
+        let refuse = |place: Place, why: &str| Err(Fault::new(place, why));
+        if problem.has_shifting_grain() {
+            let why = "has a conductivity whose grain changes with u, and a network differentiates \
+                       along a fixed one: multiply a fixed matrix by one formula of u, or use `solve`";
+            return refuse(Place::Whole, why);
+        }
+        let has_wells = !problem.wells.is_empty();
+        if problem.is_nonlinear() && problem.has_varying_conductivity() && has_wells {
+            let why = "is nonlinear, and has a point source in a conductivity that varies. Training \
+                       needs that source's field beforehand: spread it over a small region, or use \
+                       `solve`";
+            return refuse(Place::Whole, why);
+        }
+        if plan.method == Method::Ritz {
+            let why = format!(
+                "is Deep Ritz, whose energy here is that of a plain equation, but the problem \
+                 {generality}: use sepinn or pinn"
+            );
+            return refuse(Place::Setting("method"), &why);
+        }
+        if plan.method == Method::Fipinn && problem.is_nonlinear() {
+            let why =
+                "is FIPINN, whose search for points needs a linear equation: use sepinn or pinn";
+            return refuse(Place::Setting("method"), why);
+        }
+        if problem.equation.is_eigen() && plan.recipe != Recipe::Newton {
+            let why = format!(
+                "starts with the paper's loss for a plain drum, but the problem {generality}: use \
+                 the recipe newton"
+            );
+            return refuse(Place::Setting("recipe"), &why);
+        }
+        if plan.method.is_enriched() && plan.enrichment == Enrichment::Patches {
+            let why = format!(
+                "is patches, whose series solve a plain equation, but the problem {generality}: \
+                 use the enrichment series"
+            );
+            return refuse(Place::Setting("enrichment"), &why);
+        }
+        let is_cut_off = plan.method.is_enriched() && plan.enrichment == Enrichment::Cutoff;
+        if is_cut_off && (problem.has_grain() || has_cone) {
+            let why = "is cutoff, which has the paper's functions, and none for a grain or a conical \
+                       point: use the enrichment series";
+            return refuse(Place::Setting("enrichment"), why);
+        }
+        Ok(())
     }
 
     /// Refuses a run of this ansatz on this many points if it would not fit in memory.

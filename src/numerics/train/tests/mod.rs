@@ -1,5 +1,6 @@
 //! Short runs of every method, against closed forms, published values and finite differences.
 
+mod general;
 mod parts;
 mod phases;
 mod random;

@@ -1,0 +1,65 @@
+//! Training on equations with a varying k, a grain, u in their coefficients, or an axis.
+
+use super::reach::reaching;
+use super::*;
+use crate::io::parse_problem;
+
+fn case_of(text: &str) -> Case {
+    parse_problem("test", text).unwrap().case
+}
+
+#[track_caller]
+fn assert_value(run: &Run, [x, y]: [f64; 2], wanted: f64, tolerance: f64) {
+    let found = run.solution().values_at(&[[x, y, 0.0]], 0)[0].unwrap();
+    assert!(
+        (found / wanted - 1.0).abs() < tolerance,
+        "{found} is not {wanted}"
+    );
+}
+
+/// With k = 1 + x, a slab between u = 0 and u = 1 has u = ln(1 + x)/ln 2.
+#[test]
+fn a_graded_slab_has_its_logarithm() {
+    let case = case_of(
+        r#"
+        [equation]
+        conductivity = "1 + x"
+        [domain]
+        vertices = [[0, 0], [1, 0], [1, 1], [0, 1]]
+        edges = ["neumann", { dirichlet = 1 }, "neumann", "dirichlet"]"#,
+    );
+    assert_value(&reaching(&case, 1e-5, 60), [0.5, 0.3], 1.5_f64.log2(), 1e-4);
+}
+
+/// The grain makes the hole an ellipse whose axes are as 2.4 to 1. A half turn about the middle
+/// takes u to 1 − u.
+#[test]
+fn a_round_hole_in_a_grain_is_learnt() {
+    let case = case_of(
+        r#"
+        [equation]
+        conductivity = [[3, 1], [1, 1]]
+        [domain]
+        vertices = [[0, 0], [2, 0], [2, 1], [0, 1]]
+        edges = ["neumann", { dirichlet = 1 }, "neumann", "dirichlet"]
+        [[domain.holes]]
+        circle = { centre = [1, 0.5], radius = 0.2 }
+        edges = ["neumann"]"#,
+    );
+    let run = reaching(&case, 1e-3, 40);
+    let opposite = run.solution().values_at(&[[1.3, 0.6, 0.0]], 0)[0].unwrap();
+    assert_value(&run, [0.7, 0.4], 1.0 - opposite, 1e-2);
+}
+
+/// The function u + u²/2 is harmonic. NGSolve's hp elements give it as 1.5 × 0.7301355 here.
+#[test]
+fn a_cone_whose_conductivity_grows_with_u_is_learnt() {
+    let case = case_of(include_str!("../../../../tests/format-3/revolved.toml"));
+    let wanted = (1.0 + 3.0 * 0.730_135_5_f64).sqrt() - 1.0;
+    assert_value(
+        &reaching(&case, 1e-4, 20),
+        [1.158_52, 1.480_569_4],
+        wanted,
+        3e-4,
+    );
+}
