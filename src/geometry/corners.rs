@@ -312,7 +312,7 @@ fn is_cusp(geometry: &Geometry, sector: &SectorShape) -> bool {
 fn check(geometry: &Geometry, wedge: &Wedge) -> Result<(), Flaw> {
     let why = match wedge.kind {
         CornerKind::Well if wedge.clearance < WELL_GAP * geometry.resolution() => format!(
-            "on an edge, a region's border or another {WELL_TITLE}: move it a little way off"
+            "on an edge, an axis, a region's border or another {WELL_TITLE}: move it a little way off"
         ),
         CornerKind::Well if !geometry.contains(wedge.at) => {
             "outside the domain: move it inside, or remove it".into()

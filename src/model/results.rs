@@ -338,6 +338,11 @@ impl CallResolver<'_> {
         let corner = self.corner(number)?;
         if self.domain.corners[corner].is_singular() {
             Ok(Reading::Gamma { corner, z })
+        } else if let Some(caveat) = self.domain.corners[corner].caveat {
+            Err(format!(
+                "asks for the γ of vertex {number}, which has none. {}",
+                caveat.sentence()
+            ))
         } else {
             Err(format!(
                 "asks for the γ of vertex {number}, which is not singular: choose a vertex whose \

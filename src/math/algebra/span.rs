@@ -67,9 +67,11 @@ impl Span {
         let (rows, columns) = matrix.shape();
         // faer takes a smaller pivot for zero.
         let ridge = ridge.max(20.0 * f64::EPSILON * (rows + columns) as f64);
+        // A column of zeros gets the coefficient zero.
+        let scale_of = |norm: f64| if norm < 1e-200 { 0.0 } else { norm.recip() };
         let scales: Vec<f64> = matrix
             .col_iter()
-            .map(|column| 1.0 / column.norm_l2().max(1e-200))
+            .map(|column| scale_of(column.norm_l2()))
             .collect();
         // The Gram-Schmidt kernel needs whole vector registers, so there are spare rows at first.
         let mut q = Mat::zeros((rows + columns).next_multiple_of(lanes::WIDEST), columns);

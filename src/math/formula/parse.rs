@@ -534,7 +534,10 @@ impl<'a> Parser<'a> {
             "y" => return Ok(self.graph.variable(1)),
             "z" if self.has_z => return Ok(self.graph.variable(THIRD)),
             "u" if self.has_z => {
-                return Err(cursor.fault("uses `u`, but the modes along a prism need a linear equation: take u out, or remove the prism"));
+                return Err(cursor.fault(
+                    "uses `u`, but the modes along a prism need a linear equation: take u out, or \
+                     remove the prism",
+                ));
             }
             "u" => return Ok(self.graph.variable(THIRD)),
             "pi" | "π" => return Ok(self.graph.constant(PI)),
@@ -545,7 +548,8 @@ impl<'a> Parser<'a> {
                 ));
             }
             "r" | "theta" | "θ" if !self.poles.is_empty() => format!(
-                "write {name}1 for the polar coordinate about vertex 1, or define it under [let]"
+                "write {name}1 for the polar coordinate about vertex 1, or define it under [let]. \
+                 In a body of revolution, the radius is x"
             ),
             _ => self.cure_for_unknown(cursor, name),
         };

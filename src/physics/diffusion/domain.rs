@@ -237,6 +237,15 @@ impl Domain {
         }
     }
 
+    /// Tells whether some hole has no inside, and is not one straight line.
+    pub(crate) fn has_bent_slit(&self) -> bool {
+        let mut holes = self.loops[1..].iter().map(|hole| &self.edges[hole.clone()]);
+        holes.any(|edges| {
+            let is_bent = edges.len() > 2 || !edges[0].curve.is_straight();
+            is_bent && edges.iter().all(|edge| edge.is_crack)
+        })
+    }
+
     /// Returns the place of an edge's loop among the floating ones, if it floats.
     pub(crate) fn floating_of(&self, edge: usize) -> Option<usize> {
         self.floating

@@ -124,8 +124,8 @@ impl Problem {
     }
 
     /// Returns the power of the distance from a face that a formula goes with there, unless the formula
-    /// is smooth.
-    fn power_at_face(&self, formula: &Formula, face: usize) -> Option<f64> {
+    /// is smooth. A change that is tiny beside its value, or beside its `usual` size, is rounding.
+    fn power_at_face(&self, formula: &Formula, usual: f64, face: usize) -> Option<f64> {
         let domain = &self.domain;
         let (curve, _) = domain.face(face);
         let on_face = curve.point(0.381);
@@ -136,20 +136,24 @@ impl Problem {
         });
         let change = (near - nearest).abs();
         let power = (change / (far - near).abs()).log(ROUGHNESS_DEPTHS[2] / ROUGHNESS_DEPTHS[1]);
-        (power < SMOOTH_POWER && change > 1e-6 * near.abs() && !domain.is_axis(face))
+        (power < SMOOTH_POWER && change > 1e-6 * near.abs().max(usual) && !domain.is_axis(face))
             .then_some(power)
     }
 
     /// Where the source or k goes as a low power of the distance from a face, a strip along that face
     /// leaves an error that goes as a power of its depth. This lists the latter for each such face.
     pub(crate) fn rough_faces(&self) -> Vec<Option<f64>> {
+        let unit_of_source = self.magnitude * self.domain.conductivity / self.domain.scale.powi(2);
         let powers = (0..self.domain.face_count()).map(|face| {
             let (_, material) = self.domain.face(face);
             let source = &self.formulas.sources[material].formula;
-            let formulas = self.formulas.media[material].formulas().chain([source]);
-            let varying = formulas.filter(|formula| formula.constant().is_none());
+            let entries = self.formulas.media[material].formulas();
+            let formulas = entries
+                .map(|entry| (entry, 0.0))
+                .chain([(source, unit_of_source)]);
+            let varying = formulas.filter(|(formula, _)| formula.constant().is_none());
             let least = varying
-                .filter_map(|formula| self.power_at_face(formula, face))
+                .filter_map(|(formula, usual)| self.power_at_face(formula, usual, face))
                 .reduce(f64::min)?;
             // The load is tested with functions that vanish on an essential edge.
             let is_held = self.domain.edges.get(face).is_some_and(Edge::is_essential);

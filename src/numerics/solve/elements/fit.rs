@@ -84,8 +84,8 @@ fn unsolved(load: f64) -> Fault {
     Fault::new(
         Place::Unsolved,
         format!(
-            "has no solution that could be found. {how_far}: lower the source or the edges' data, or \
-         start from another `guess`"
+            "has no solution that could be found. {how_far}: lower the source or the edges' data, \
+             or start from another `guess`. If a formula jumps or has a kink in u, smooth it with tanh"
         ),
     )
 }
@@ -204,7 +204,7 @@ impl Fitter<'_> {
     fn modes(&self, plan: &Plan, earlier: Option<&Fit>) -> Result<Fit, Halt> {
         let domain = &self.meshed.domain;
         let wanted = self.problem.equation.unknowns();
-        // The shift makes the form positive. Just below the lowest eigenvalue, it spreads the rest.
+        // The shift makes the form positive, even if its lowest eigenvalue is zero.
         let shift = 1.0;
         let form = Diffusion::shifted(self.meshed, shift);
         let space = Space::new(domain, &plan.grading, plan.degree, &form);

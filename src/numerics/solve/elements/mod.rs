@@ -37,6 +37,8 @@ const LEAST_REMAINDER_OF_NUMBER: f64 = 0.5;
 const GAMMA_ALLOWANCE: f64 = 10.0;
 /// This share of the error of u round a corner goes into its γ.
 const SURPLUS_SHARE: f64 = 0.3;
+/// A γ reports this many times its likely error, since one number has no mean to even out its luck.
+const GAMMA_MARGIN: f64 = 3.0;
 /// The errors of γ are relative to no less than this share of the typical size of u.
 const LEAST_GAMMA: f64 = 0.1;
 /// Errors are relative to at least this share of the constant level that was taken off u.
@@ -98,11 +100,11 @@ impl Comparison {
         for (((after, before), size), surplus) in
             terms.zip(refinement::surpluses_at_terms(problem, fine))
         {
-            let seen =
-                remainder.max(LEAST_REMAINDER_OF_NUMBER) * (after.value - before.value).abs();
+            let difference = (after.value - before.value).abs();
+            let seen = remainder.max(LEAST_REMAINDER_OF_NUMBER) * difference;
             // Two fits may agree on a γ by chance, so what the elements round it leave counts too.
             let change = seen + SURPLUS_SHARE * remainder * surplus / size;
-            gamma_errors.push(change + after.error + ROUNDING * typical / size);
+            gamma_errors.push(GAMMA_MARGIN * change + after.error + ROUNDING * typical / size);
             of_gammas.push(relative(
                 change * size,
                 GAMMA_ALLOWANCE * tolerance * largest,

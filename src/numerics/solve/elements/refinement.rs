@@ -34,6 +34,8 @@ const SHARE_OF_EIGENVALUE_DIGITS: f64 = 0.75;
 const DIGITS_OF_SINGULAR_TIP: f64 = 4.0;
 /// It gives this many at another corner, where the source may add a logarithm.
 const DIGITS_OF_PLAIN_TIP: f64 = 3.5;
+/// Where the data jump, γ is read far from the tip, and that takes this many rings.
+const LEAST_RINGS_AT_JUMP: usize = 9;
 /// The error of a tip goes with a power of its size that lies between these.
 const LEAST_RING_RATE: f64 = 2.0;
 const MOST_RING_RATE: f64 = 4.0;
@@ -185,7 +187,12 @@ fn first_rings(problem: &Problem, index: usize, digits: f64) -> usize {
         return 0;
     };
     let rings = cuts_for(10_f64.powf(digits - free_digits)) / ring_rate(problem, index);
-    (rings.ceil() as usize).max(usize::from(corner.is_singular()))
+    let least = match (corner.is_singular(), problem.jump(index) != 0.0) {
+        (true, true) => LEAST_RINGS_AT_JUMP,
+        (true, false) => 1,
+        (false, _) => 0,
+    };
+    (rings.ceil() as usize).max(least)
 }
 
 impl Plan {

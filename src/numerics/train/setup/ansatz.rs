@@ -59,6 +59,7 @@ impl Setup {
         }
         let is_rough = problem.parts().len() > 1
             || problem.fitted().is_some()
+            || problem.domain.has_bent_slit()
             || Lens::are_used_up(&self.lenses);
         if plan.enrichment == Enrichment::Patches || is_rough {
             return Ok(None);

@@ -194,6 +194,11 @@ impl Setup {
     /// Refuses the settings that only a plain problem can be trained with.
     fn check_generality(&self) -> Result<(), Fault> {
         let Self { problem, plan, .. } = self;
+        if plan.method.is_enriched() && problem.domain.has_bent_slit() && !self.allows_patches() {
+            let why = "has a slit that bends, across which only patches let u jump. They need a plain \
+                       equation and the usual settings: straighten the slit, or use `solve`";
+            return Err(Fault::new(Place::Whole, why));
+        }
         let Some(generality) = problem.generality() else {
             return Ok(());
         };

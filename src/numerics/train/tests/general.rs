@@ -63,3 +63,38 @@ fn a_cone_whose_conductivity_grows_with_u_is_learnt() {
         3e-4,
     );
 }
+
+/// The constant has no row of its own here. By symmetry, u is odd about y = ½ if its mean is zero.
+#[test]
+fn an_insulated_graded_plate_has_the_mean_zero() {
+    let case = case_of(
+        r#"
+        [equation]
+        conductivity = "1 + x"
+        source = "cos(pi*y)"
+        [domain]
+        vertices = [[0, 0], [1, 0], [1, 1], [0, 1]]
+        edges = ["neumann", "neumann", "neumann", "neumann"]"#,
+    );
+    let run = reaching(&case, 1e-4, 40);
+    let opposite = run.solution().values_at(&[[0.2, 0.9, 0.0]], 0)[0].unwrap();
+    assert_value(&run, [0.2, 0.1], -opposite, 1e-3);
+}
+
+#[test]
+fn a_bent_slit_trains_on_patches_at_once_or_is_refused() {
+    let slit = r#"
+        [domain]
+        vertices = [[-2, -2], [2, -2], [2, 2], [-2, 2]]
+        [[domain.holes]]
+        vertices = [[0, 0], [1, 0], [1, 1], [1, 0]]
+        edges = [{ dirichlet = 1 }, { dirichlet = 1 }, { dirichlet = 1 }, { dirichlet = 1 }]"#;
+    let run = reaching(&case_of(slit), 1e-3, 10);
+    assert_value(&run, [0.5, -1e-4], 1.0, 1e-2);
+
+    let graded = case_of(&format!("[equation]\nconductivity = \"3 + x\"\n{slit}"));
+    let refusal = graded.setup().and_then(|setup| {
+        Run::new(&setup, setup.reference_solver(None), Budget::default()).map(|_| ())
+    });
+    assert!(format!("{:?}", refusal.unwrap_err()).contains("slit that bends"));
+}
