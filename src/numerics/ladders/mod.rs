@@ -19,7 +19,7 @@ use super::measure::{Errors, Norm, Truth};
 use super::solution::{Intensity, Solution};
 use crate::geometry::Mesh;
 use crate::math::{Jet3, Rule};
-use crate::physics::diffusion::{Extent, Problem};
+use crate::physics::diffusion::{Corner, Extent, Problem};
 use crate::physics::{Fault, Place};
 use crate::platform::wire;
 use space::ElementSpace;
@@ -120,7 +120,7 @@ fn order<'a>(
     terms: impl Iterator<Item = &'a Intensity>,
 ) -> f64 {
     // The norms here are those of the plane, in which a conical point has no simple law.
-    let has_cone = problem.singular_corners().any(|corner| corner.is_conical());
+    let has_cone = problem.singular_corners().any(Corner::is_conical);
     if !problem.has_energy() || has_cone || elements == Elements::Hp {
         return f64::NAN;
     }

@@ -138,7 +138,7 @@ fn bratus_problem_has_two_solutions_below_its_fold_and_none_beyond() {
     assert_near(share, 351.383 / 5.0, 1e-2);
 }
 
-/// The data are those of r^½ P_½(cos θ), summed as a hypergeometric series. It vanishes on Taylor's
+/// The data are those of `r^½ P_½(cos θ)`, summed as a hypergeometric series. It vanishes on Taylor's
 /// cone.
 #[test]
 fn taylors_cone_has_its_exponent_and_the_gamma_of_its_data() {

@@ -24,7 +24,7 @@ fn solved_by(kind: SolverKind, draft: &Draft, tolerance: f64) -> Answer {
 
 /// Tells whether an answer has converged, if each true error is below three times its estimate.
 fn verdict(draft: &Draft, answer: &Answer, mut errors: Vec<[f64; 2]>) -> Result<bool, String> {
-    errors.retain(|&[error, estimate]| !(error < 3.0 * estimate));
+    errors.retain(|&[error, estimate]| error >= 3.0 * estimate || (error + estimate).is_nan());
     if errors.is_empty() {
         Ok(answer.stopped == Stopped::Converged)
     } else {

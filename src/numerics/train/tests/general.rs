@@ -51,7 +51,7 @@ fn a_round_hole_in_a_grain_is_learnt() {
     assert_value(&run, [0.7, 0.4], 1.0 - opposite, 1e-2);
 }
 
-/// The function u + u²/2 is harmonic. NGSolve's hp elements give it as 1.5 × 0.7301355 here.
+/// The function u + u²/2 is harmonic. Another program's hp elements give it as 1.5 × 0.7301355 here.
 #[test]
 fn a_cone_whose_conductivity_grows_with_u_is_learnt() {
     let case = case_of(include_str!("../../../../tests/format-3/revolved.toml"));
@@ -83,12 +83,12 @@ fn an_insulated_graded_plate_has_the_mean_zero() {
 
 #[test]
 fn a_bent_slit_trains_on_patches_at_once_or_is_refused() {
-    let slit = r#"
+    let slit = r"
         [domain]
         vertices = [[-2, -2], [2, -2], [2, 2], [-2, 2]]
         [[domain.holes]]
         vertices = [[0, 0], [1, 0], [1, 1], [1, 0]]
-        edges = [{ dirichlet = 1 }, { dirichlet = 1 }, { dirichlet = 1 }, { dirichlet = 1 }]"#;
+        edges = [{ dirichlet = 1 }, { dirichlet = 1 }, { dirichlet = 1 }, { dirichlet = 1 }]";
     let run = reaching(&case_of(slit), 1e-3, 10);
     assert_value(&run, [0.5, -1e-4], 1.0, 1e-2);
 

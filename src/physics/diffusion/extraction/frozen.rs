@@ -502,7 +502,7 @@ impl<'a> Formula<'a> {
             Some(edge) if edge.is_essential() => rise = 0.0,
             Some(_) => {
                 flux =
-                    self.inflow(face, at, u.value) - self.inflow(face, at, self.reference_value())
+                    self.inflow(face, at, u.value) - self.inflow(face, at, self.reference_value());
             }
         }
         let inner = self.girths(r, theta)[0] * flux * dual
