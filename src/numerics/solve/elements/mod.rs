@@ -5,7 +5,7 @@
 //!
 //! ```text
 //! q                     = error indicator of the fine fit / that of the coarse fit
-//! remainder             = max(2q / (1 − q), 0.15)
+//! remainder             = max(2q / (1 − q), 0.4)
 //! error of the fine fit = (remainder · ‖fine − coarse‖ + unresolved data) / ‖fine‖
 //! ```
 //!
@@ -28,7 +28,7 @@ use fit::{Fit, Fitter};
 use refinement::{Plan, Shortfall};
 
 /// One fast fall may be luck, so at least this share of the difference counts as left.
-const LEAST_REMAINDER: f64 = 0.15;
+const LEAST_REMAINDER: f64 = 0.4;
 /// The fall of the indicators is taken as geometric, and no slower than this.
 const SLOWEST_FALL: f64 = 0.8;
 /// A γ or an eigenvalue may change its sign of error, so at least this share of its change is left.

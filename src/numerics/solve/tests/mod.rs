@@ -19,7 +19,7 @@ use crate::physics::Kind;
 use crate::physics::diffusion::{Condition, Prism};
 
 fn solved(draft: &Draft, tolerance: f64) -> Answer {
-    solve(&Arc::new(Problem::new(draft).unwrap()), tolerance).unwrap()
+    solve(&settled(Problem::new(draft).unwrap()), tolerance).unwrap()
 }
 
 #[track_caller]
