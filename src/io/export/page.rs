@@ -6,7 +6,7 @@ use crate::io::{self, chart::EdgeStyle};
 use crate::model::{Draft, Meaning};
 use crate::notation::maths;
 use crate::physics::Fault;
-use crate::physics::diffusion::{Domain, Field, Problem};
+use crate::physics::diffusion::{Domain, Field, Problem, Property};
 
 const STYLE: &str = include_str!("../../../assets/export/report.css");
 
@@ -55,7 +55,8 @@ fn equation(draft: &Draft, problem: &Problem) -> String {
         } else {
             " Here k = "
         };
-        sentence.extend([start, &draft.outlines[0].conductivity.label(), "."]);
+        let conductivity = Property::Conductivity.of(&draft.outlines[0]);
+        sentence.extend([start, &conductivity.label(), "."]);
     }
     if problem.is_nonlinear() {
         sentence += " The problem is nonlinear, since a formula of it depends on u, so it may have \
