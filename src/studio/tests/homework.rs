@@ -498,7 +498,7 @@ fn a_skipped_question_hides_nothing_of_another_problem_or_in_an_older_format() {
 
 #[test]
 fn a_step_chooses_its_one_plot() {
-    let lesson = include_str!("../../../tests/format-3/chosen-plot.toml");
+    let lesson = include_str!("../../../tests/format-3/lessons/chosen-plot.toml");
     let mut window = Window::at_work(lesson, None);
     window.0.set_size(PROJECTOR.into());
     window.0.run_steps(6);
