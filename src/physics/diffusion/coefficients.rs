@@ -52,6 +52,7 @@ impl PropertyValue {
     }
 
     /// Lists the same texts, to be changed.
+    #[cfg(feature = "gui")]
     pub(crate) fn texts_mut(&mut self) -> &mut [String] {
         match self {
             Self::Scalar(text) => std::slice::from_mut(text),
