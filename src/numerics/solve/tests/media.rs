@@ -232,7 +232,10 @@ fn bad_drawings_are_refused_with_their_place_and_cure() {
             format!("{square}[[domain.holes]]\nvertices = [[1, 1], [2, 2]]\nfloating = \"x\""),
             "the flux of hole 1 must be one",
         ),
-        (format!("{square}{low}{high}"), "region 1"),
+        (
+            format!("{square}{low}{high}"),
+            "edge 1 of region 2 crosses edge 2 of region 1",
+        ),
         (format!("{square}{low}{low}"), "region 1 overlaps region 2"),
         (
             format!("{square}{}", region("vertices = [[3, 1], [5, 1], [3, 3]]")),
