@@ -1,6 +1,6 @@
 //! This panel lists the present runs and those that are kept.
 
-use egui::{Button, Label, Rect, RichText, Sense, Sides, TextEdit, Ui, vec2};
+use egui::{Button, Id, Label, Rect, RichText, Sense, Sides, TextEdit, Ui, UiBuilder, vec2};
 
 use super::explained;
 use crate::notation;
@@ -115,7 +115,11 @@ impl RunCard<'_> {
                 },
             );
             self.remarks(ui);
-            ui.horizontal(|ui| self.buttons(ui, wishes, commands));
+            // A remark may arrive late, and the buttons must then keep their focus and their clicks.
+            let row = UiBuilder::new().id(Id::new(("run's buttons", self.run.ticket)));
+            ui.scope_builder(row, |ui| {
+                ui.horizontal(|ui| self.buttons(ui, wishes, commands));
+            });
         });
     }
 

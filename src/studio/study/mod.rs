@@ -37,6 +37,9 @@ const ROUGH: f64 = 1e-5;
 
 pub(super) struct Study {
     pub(super) workers: Workers,
+    /// A test sets this during a click, so that no report moves the control away.
+    #[cfg(test)]
+    pub(super) is_holding_reports: bool,
     /// This is the case as last seen.
     case: Case,
     /// This is the same problem, without what matters only to training.
@@ -82,6 +85,8 @@ impl Study {
     pub(super) fn new(workers: Workers, case: &Case) -> Self {
         let mut study = Self {
             workers,
+            #[cfg(test)]
+            is_holding_reports: false,
             case: case.clone(),
             revision: 0,
             revised: Stopwatch::start(),
@@ -193,6 +198,10 @@ impl Study {
 
     /// Takes in what the workers have reported.
     pub(super) fn receive(&mut self) {
+        #[cfg(test)]
+        if self.is_holding_reports {
+            return;
+        }
         while let Some(Report { task, ticket, news }) = self.workers.next_report() {
             match news {
                 News::Solved(solved) => self.accept_solved(ticket, solved),

@@ -192,8 +192,7 @@ fn a_saved_file_is_offered_among_the_recent_ones() {
     window.use_path(Key::S, &folder.path().join("mine.toml"));
     window.key(Modifiers::COMMAND, Key::N);
     window.press("File");
-    window.0.get_by_label_contains("Open recent").click();
-    window.0.run_steps(3);
+    window.press_containing("Open recent");
     window.press("mine.toml");
     assert_eq!(window.vertices(0), L_SHAPE);
 }
@@ -302,10 +301,7 @@ fn each_term_taken_from_motzs_corner_raises_the_slope_by_one() {
     window.press("Corner");
     window.press("Terms and ray");
     window.wait_until("the second coefficient", |window| window.shows("87.6559"));
-    window
-        .0
-        .get_by_role_and_label(Role::Slider, "Angle of the ray")
-        .set_value_accesskit(30.0);
+    window.slide("Angle of the ray", 30.0);
     for count in [1, 2] {
         window.press(&format!("Subtract term {count}"));
         window.wait_until("the rest", |window| {

@@ -84,8 +84,8 @@ fn a_sweep_of_the_angle_plots_gamma_against_it() {
 #[test]
 fn every_control_has_a_name() {
     let mut window = Window::open(crate::io::load_problem("preset:paper-recipe").unwrap());
-    window.0.get_by_label_contains("Details").click();
-    window.0.get_by_label_contains("Material, 3D").click();
+    window.press_containing("Details");
+    window.press_containing("Material, 3D");
     window.step_to(1);
     for tab in [
         "Curves", "Neurons", "Steer", "Runs", "Corner", "Probe", "Sweep",

@@ -114,10 +114,8 @@ impl Window {
 
     pub(super) fn export(&mut self, entry: &str) {
         self.press("File");
-        self.0.get_by_label_contains("Export").click();
-        self.0.run_steps(3);
-        self.0.get_by_label_contains(entry).click();
-        self.0.run_steps(3);
+        self.press_containing("Export");
+        self.press_containing(entry);
     }
 }
 
@@ -127,7 +125,7 @@ fn a_saved_run_opens_in_another_window_and_trains_on() {
     let mut window = Window::l_shape();
     window.step_to(3);
     window.press("File");
-    window.0.get_by_label_contains("Save the run").click();
+    window.press_containing("Save the run");
     window.answer_path(&folder.path().join("run"));
     let mut other = Window::open(Draft::default());
     other.use_path(Key::O, &folder.path().join("run.sepinn"));

@@ -217,10 +217,7 @@ impl Window {
             let slider = window.0.query_by_role_and_label(Role::Slider, label);
             slider.is_some_and(|slider| !slider.accesskit_node().is_disabled())
         });
-        self.0
-            .get_by_role_and_label(Role::Slider, label)
-            .set_value_accesskit(value);
-        self.0.run_steps(3);
+        self.slide(label, value);
     }
 
     /// Follows the hint of a step that speaks of an earlier step's run.
@@ -642,8 +639,7 @@ fn drums_and_edges() {
     window.walk(
         |window| {
             window.wait_until("the gallery", |window| window.shows("Mode 3, "));
-            window.0.get_by_label_contains("Mode 3, ").click();
-            window.0.run_steps(3);
+            window.press_containing("Mode 3, ");
         },
         |window| {
             window.assert_near(Q::Eigenvalue, 2.0 * PI * PI, 2e-6);

@@ -173,10 +173,39 @@ impl Window {
         {
             self.press(holder);
         }
-        self.control(label)
-            .unwrap_or_else(|| panic!("no control is named {label}"))
-            .click();
-        self.0.run_steps(3);
+        self.operate(|window| {
+            let control = window.control(label);
+            control
+                .unwrap_or_else(|| panic!("no control is named {label}"))
+                .click();
+        });
+    }
+
+    /// Clicks the control whose label has some words.
+    fn press_containing(&mut self, words: &str) {
+        self.operate(|window| window.0.get_by_label_contains(words).click());
+    }
+
+    /// Presses a control wherever it is, even if its panel has to scroll to it.
+    fn activate(&mut self, label: &str) {
+        self.operate(|window| window.0.get_by_label(label).click_accesskit());
+    }
+
+    fn slide(&mut self, label: &str, value: f64) {
+        self.operate(|window| {
+            let slider = window.0.get_by_role_and_label(Role::Slider, label);
+            slider.set_value_accesskit(value);
+        });
+    }
+
+    /// Acts on a control while the window stands still, and then lets the window follow.
+    fn operate(&mut self, action: impl FnOnce(&Self)) {
+        self.0.state_mut().study.is_holding_reports = true;
+        self.0.step();
+        action(self);
+        self.0.step();
+        self.0.state_mut().study.is_holding_reports = false;
+        self.0.run_steps(2);
     }
 
     fn key(&mut self, modifiers: Modifiers, key: Key) {
@@ -367,8 +396,7 @@ fn an_eigenproblem_lists_its_modes_and_shows_the_chosen_one() {
     // 9.6397238440219 is the L-shape's first eigenvalue. Its third mode is sin(πx) sin(πy), normalised.
     window.press("Modes");
     window.wait_until("the gallery", |window| window.shows("Mode 1, μ = 9.6397"));
-    window.0.get_by_label_contains("Mode 3").click();
-    window.0.run_steps(2);
+    window.press_containing("Mode 3");
     window.wait_for_picture();
     assert!((window.value_at([0.5, 0.5]).unwrap().abs() - 2.0 / 3f64.sqrt()).abs() < 0.01);
 }
@@ -387,20 +415,13 @@ fn the_height_slider_moves_through_a_prism() {
         ..Draft::l_shape("NNNNNN", "pi^2*sin(pi*z)")
     });
     for z in [0.25, 0.5] {
-        window
-            .0
-            .get_by_role_and_label(Role::Slider, "Height z")
-            .set_value_accesskit(z);
-        window.0.run_steps(2);
+        window.slide("Height z", z);
         window.wait_for_picture();
         assert!(
             (window.value_at([-0.5, 0.5]).unwrap() - (std::f64::consts::PI * z).sin()).abs() < 1e-4
         );
     }
-    window
-        .0
-        .get_by_role_and_label(Role::Slider, "Height z")
-        .set_value_accesskit(1.0 / 3.0);
+    window.slide("Height z", 1.0 / 3.0);
     window.press("|∇u|");
     window.wait_for_picture();
     let slope =

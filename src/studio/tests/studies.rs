@@ -19,12 +19,6 @@ impl Window {
         self.0.run_steps(3);
     }
 
-    /// Presses a control wherever it is, even if its panel has to scroll to it.
-    fn activate(&mut self, label: &str) {
-        self.0.get_by_label(label).click_accesskit();
-        self.0.run_steps(3);
-    }
-
     /// Takes the first step of a watched run, and opens the page that steers it.
     fn steer(case: impl Into<Case>) -> Self {
         let mut window = Self::open(case);

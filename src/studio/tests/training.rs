@@ -162,8 +162,7 @@ fn a_run_is_kept_through_an_edit_and_recalled_with_its_problem() {
     window.wait_for_iteration(4);
     assert!(window.now().unwrap().loss.total() < third.loss.total());
     // The card may still be growing, and a click by position would then miss.
-    window.0.get_by_label("Forget run 1").click_accesskit();
-    window.0.run_steps(3);
+    window.activate("Forget run 1");
     assert_eq!(window.app().study.runs().count(), 0);
 }
 
@@ -173,11 +172,7 @@ fn scrubbing_back_shows_the_untrained_field() {
     window.step_to(8);
     window.wait_for_picture();
     let learnt = window.value_at([-0.4, 0.4]).unwrap();
-    window
-        .0
-        .get_by_role_and_label(Role::Slider, "Moment of the run")
-        .set_value_accesskit(0.0);
-    window.0.run_steps(2);
+    window.slide("Moment of the run", 0.0);
     window.wait_for_picture();
     assert_eq!(
         window.app().study.shown().unwrap().captions[0],

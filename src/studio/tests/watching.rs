@@ -6,9 +6,7 @@ use crate::numerics::train::{Control, Enrichment, Phase, Recipe};
 
 impl Window {
     pub(super) fn hold_gamma(&mut self, gamma: f64) {
-        self.0
-            .get_by_role_and_label(Role::Slider, "Trained γ")
-            .set_value_accesskit(gamma);
+        self.slide("Trained γ", gamma);
         self.wait_until("the held γ", |window| {
             window
                 .now()
@@ -109,10 +107,7 @@ fn the_neurons_are_drawn_and_a_dial_is_recorded() {
     window.press("Steer");
     window.hold_gamma(0.9);
     assert!(window.shows("Plot: Loss against γ") && window.shows("is held"));
-    window
-        .0
-        .get_by_role_and_label(Role::Slider, "Dirichlet penalty now")
-        .set_value_accesskit(1000.0);
+    window.slide("Dirichlet penalty now", 1000.0);
     let controls = |window: &Window| -> Vec<_> {
         let history = window
             .app()
