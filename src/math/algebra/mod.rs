@@ -3,13 +3,16 @@
 //! faer always runs on one thread here. Callers share out work in pieces of fixed size, so no
 //! result depends on the number of threads.
 
+mod elimination;
 mod gmres;
 pub(crate) mod krylov;
 pub(crate) mod lanes;
+mod partial;
 mod schmidt;
 mod span;
 mod sparse;
 
+pub(crate) use elimination::Elimination;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::{
     cholesky::llt::factor::{LltRegularization, cholesky_in_place, cholesky_in_place_scratch},
@@ -21,8 +24,9 @@ use faer::linalg::{
 };
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 pub(crate) use gmres::gmres;
+pub(crate) use partial::PartialCholesky;
 pub(crate) use span::Span;
-pub(crate) use sparse::{BlockCholesky, Elimination};
+pub(crate) use sparse::BlockCholesky;
 
 /// Adds `factor · a · b` to `target`.
 pub(crate) fn add_product(

@@ -13,213 +13,159 @@
 //!
 //! Ours is kept because a vertex that is dragged makes systems like the first.
 
-use std::{cmp::Reverse, collections::BinaryHeap};
-
-use faer::{Mat, MatMut};
+use faer::{Accum, Mat, MatMut, MatRef, Par, linalg::matmul::matmul};
 use rayon::prelude::*;
 
-use super::{add_gram, add_product, backward, cholesky, forward, product};
+use super::elimination::{Elimination, Panel, Rows};
+use super::{add_product, backward, cholesky, forward};
 
-/// The same tree of eliminations with each branch kept together, so that it stays in the cache.
-fn depth_first(order: &[usize], parent: impl Fn(usize) -> Option<usize>) -> Vec<usize> {
-    let mut children = vec![Vec::new(); order.len()];
-    let mut stack = Vec::new();
-    for &node in order {
-        parent(node)
-            .map_or(&mut stack, |parent| &mut children[parent])
-            .push(node);
-    }
-    let mut reversed = Vec::new();
-    while let Some(node) = stack.pop() {
-        reversed.push(node);
-        stack.extend(&children[node]);
-    }
-    reversed.reverse();
-    reversed
+/// Some rows that follow each other both in an update and in the panel that it goes to.
+struct Run {
+    from: usize,
+    to: usize,
+    len: usize,
 }
 
-/// An order of approximately least fill, with the blocks that fill in.
-pub(crate) struct Elimination {
-    order: Vec<usize>,
-    sizes: Vec<usize>,
-    /// For each node, the later nodes in its block column, each with its first row there.
-    below: Vec<Vec<(usize, usize)>>,
-}
-
-impl Elimination {
-    pub(crate) fn new(sizes: Vec<usize>, links: impl Iterator<Item = [usize; 2]>) -> Self {
-        let mut neighbours = vec![Vec::new(); sizes.len()];
-        for [a, b] in links {
-            neighbours[a].push(b);
-            neighbours[b].push(a);
-        }
-        let degree = |list: &[usize]| list.iter().map(|&node| sizes[node]).sum::<usize>();
-        let mut scores: Vec<_> = neighbours.iter().map(|list| degree(list).pow(2)).collect();
-        let mut queue: BinaryHeap<_> = scores
-            .iter()
-            .enumerate()
-            .map(|(node, &score)| Reverse((score, node)))
-            .collect();
-        let mut order = Vec::new();
-        let mut rank = vec![usize::MAX; sizes.len()];
-        while let Some(Reverse((queued, node))) = queue.pop() {
-            if rank[node] != usize::MAX || queued != scores[node] {
-                continue;
-            }
-            rank[node] = order.len();
-            order.push(node);
-            let clique = neighbours[node].clone();
-            let joined = degree(&clique);
-            for &other in &clique {
-                let list = &mut neighbours[other];
-                list.extend(&clique);
-                list.retain(|&n| n != node && n != other);
-                list.sort_unstable();
-                list.dedup();
-                // What is joined already cannot fill in.
-                scores[other] = degree(list).pow(2) - (joined - sizes[other]).pow(2);
-                queue.push(Reverse((scores[other], other)));
-            }
-        }
-        let order = depth_first(&order, |node| {
-            neighbours[node]
-                .iter()
-                .copied()
-                .min_by_key(|&other| rank[other])
-        });
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(k, &node)| rank[node] = k);
-        let place = |(node, mut list): (usize, Vec<usize>)| {
-            list.sort_unstable_by_key(|&other| rank[other]);
-            list.dedup();
-            list.into_iter()
-                .scan(sizes[node], |row, other| {
-                    Some((other, std::mem::replace(row, *row + sizes[other])))
-                })
-                .collect()
+/// Finds the rows of some nodes in a later panel, which has them all and in the same order.
+fn runs(rows: &[Rows], target: &Panel) -> Vec<Run> {
+    let mut runs: Vec<Run> = Vec::new();
+    let mut wanted = rows.iter().peekable();
+    for place in &target.rows {
+        let Some(own) = wanted.next_if(|own| own.node == place.node) else {
+            continue;
         };
-        let below = neighbours.into_iter().enumerate().map(place).collect();
-        Self {
-            order,
-            sizes,
-            below,
+        match runs.last_mut() {
+            Some(run) if run.to + run.len == place.first => run.len += own.len,
+            _ => runs.push(Run {
+                from: own.first - rows[0].first,
+                to: place.first,
+                len: own.len,
+            }),
         }
     }
+    runs
+}
 
-    fn height(&self, node: usize) -> usize {
-        self.below[node]
-            .last()
-            .map_or(self.sizes[node], |&(other, row)| row + self.sizes[other])
-    }
-
-    /// The numbers that the factor holds.
-    pub(crate) fn entries(&self) -> u64 {
-        self.order
-            .iter()
-            .map(|&node| self.height(node) as u64 * self.sizes[node] as u64)
-            .sum()
-    }
-
-    pub(crate) fn operations(&self) -> u64 {
-        self.order
-            .iter()
-            .map(|&node| (self.height(node) as u64).pow(2) * self.sizes[node] as u64)
-            .sum()
+/// Subtracts from `target` the product of `lower` with the transpose of its first `width` rows.
+fn subtract_update(
+    lower: MatRef<'_, f64>,
+    width: usize,
+    runs: &[Run],
+    target: &mut Mat<f64>,
+    scratch: &mut Vec<f64>,
+) {
+    let height = lower.nrows();
+    scratch.resize(scratch.len().max(height * width), 0.0);
+    let update = &mut scratch[..height * width];
+    matmul(
+        MatMut::from_column_major_slice_mut(update, height, width),
+        Accum::Replace,
+        lower,
+        lower.subrows(0, width).transpose(),
+        1.0,
+        Par::Seq,
+    );
+    let columns = runs.iter().flat_map(|run| run.to..run.to + run.len);
+    for (update, column) in update.chunks(height.max(1)).zip(columns) {
+        let column = target.col_as_slice_mut(column);
+        for run in runs {
+            let changes = &update[run.from..][..run.len];
+            for (entry, change) in column[run.to..].iter_mut().zip(changes) {
+                *entry -= change;
+            }
+        }
     }
 }
 
 pub(crate) struct BlockCholesky {
     plan: Elimination,
-    /// Each node's block column of L, with the diagonal block on top.
-    panels: Vec<Mat<f64>>,
+    /// Each panel has its columns of L here, with the diagonal block on top.
+    factors: Vec<Mat<f64>>,
 }
 
 impl BlockCholesky {
-    /// `fill` adds the block in the rows of one node and the columns of another, or on the diagonal its lower triangle.
-    /// `None` if the matrix is not positive definite.
+    /// Returns `None` if the matrix is not positive definite. `fill` adds the block in the rows of
+    /// one node and the columns of another, or on the diagonal its lower triangle.
     pub(crate) fn new(
         plan: Elimination,
         fill: impl Fn([usize; 2], MatMut<'_, f64>) + Sync,
     ) -> Option<Self> {
-        let panel = |node: usize| {
-            let mut panel = Mat::zeros(plan.height(node), plan.sizes[node]);
-            for &(other, row) in [(node, 0)].iter().chain(&plan.below[node]) {
-                fill(
-                    [other, node],
-                    panel.as_mut().subrows_mut(row, plan.sizes[other]),
-                );
+        let filled = plan.panels.par_iter().map(|panel| {
+            let mut matrix = Mat::zeros(panel.height(), panel.width());
+            for (k, across) in panel.own().iter().enumerate() {
+                for down in &panel.rows[k..] {
+                    let block =
+                        matrix.submatrix_mut(down.first, across.first, down.len, across.len);
+                    fill([down.node, across.node], block);
+                }
             }
-            panel
-        };
-        let mut panels: Vec<_> = (0..plan.sizes.len()).into_par_iter().map(panel).collect();
-        for &node in &plan.order {
-            let mut panel = std::mem::replace(&mut panels[node], Mat::new());
-            let (mut top, rest) = panel.as_mut().split_at_row_mut(plan.sizes[node]);
+            matrix
+        });
+        let mut factors: Vec<_> = filled.collect();
+        let mut scratch = Vec::new();
+        for (index, panel) in plan.panels.iter().enumerate() {
+            let mut factor = std::mem::replace(&mut factors[index], Mat::new());
+            let (mut top, rest) = factor.split_at_row_mut(panel.width());
             if !cholesky(top.as_mut()) {
                 return None;
             }
             forward(top.as_ref(), rest.transpose_mut());
-            let below = &plan.below[node];
-            for (k, &(column, first)) in below.iter().enumerate() {
-                let size = plan.sizes[column];
-                let target = &mut panels[column];
-                let right = panel.subrows(first, size).transpose();
-                add_gram(target.as_mut().subrows_mut(0, size), -1.0, right);
-                // Later blocks come in the same order in both columns; neighbouring ones go in one product.
-                let mut places = plan.below[column].iter();
-                let mut runs: Vec<[usize; 3]> = Vec::new();
-                for &(other, from) in &below[k + 1..] {
-                    let &(_, to) = places.find(|&&(candidate, _)| candidate == other)?;
-                    match runs.last_mut() {
-                        Some([_, start, count]) if *start + *count == to => {
-                            *count += plan.sizes[other];
-                        }
-                        _ => runs.push([from, to, plan.sizes[other]]),
-                    }
-                }
-                for [from, to, count] in runs {
-                    add_product(
-                        target.as_mut().subrows_mut(to, count),
-                        -1.0,
-                        panel.subrows(from, count),
-                        right,
-                    );
-                }
+            let mut later = panel.later();
+            for group in later.chunk_by(|a, b| plan.homes[a.node] == plan.homes[b.node]) {
+                let home = plan.homes[group[0].node];
+                subtract_update(
+                    factor.get(group[0].first.., ..),
+                    group.iter().map(|rows| rows.len).sum(),
+                    &runs(later, &plan.panels[home]),
+                    &mut factors[home],
+                    &mut scratch,
+                );
+                later = &later[group.len()..];
             }
-            panels[node] = panel;
+            factors[index] = factor;
         }
-        Some(Self { plan, panels })
+        Some(Self { plan, factors })
     }
 
     /// Solves in place, for one block of right-hand sides at each node.
     pub(crate) fn solve(&self, blocks: &mut [Mat<f64>]) {
-        let plan = &self.plan;
-        for &node in &plan.order {
-            let (top, rest) = self.panels[node].split_at_row(plan.sizes[node]);
-            forward(top, blocks[node].as_mut());
-            let update = product(rest, blocks[node].as_ref());
-            for &(other, row) in &plan.below[node] {
-                blocks[other] -= update.subrows(row - plan.sizes[node], plan.sizes[other]);
-            }
+        let panels = self.plan.panels.iter().zip(&self.factors);
+        for (panel, factor) in panels.clone() {
+            let mut stack = stacked(panel, blocks);
+            let (mut own, later) = stack.split_at_row_mut(panel.width());
+            let (top, rest) = factor.split_at_row(panel.width());
+            forward(top, own.as_mut());
+            add_product(later, -1.0, rest, own.as_ref());
+            unstack(&stack, &panel.rows, blocks);
         }
-        for &node in plan.order.iter().rev() {
-            let (top, rest) = self.panels[node].split_at_row(plan.sizes[node]);
-            let mut later = Mat::zeros(rest.nrows(), blocks[node].ncols());
-            for &(other, row) in &plan.below[node] {
-                later
-                    .as_mut()
-                    .subrows_mut(row - plan.sizes[node], plan.sizes[other])
-                    .copy_from(&blocks[other]);
-            }
-            add_product(
-                blocks[node].as_mut(),
-                -1.0,
-                rest.transpose(),
-                later.as_ref(),
-            );
-            backward(top, blocks[node].as_mut());
+        for (panel, factor) in panels.rev() {
+            let mut stack = stacked(panel, blocks);
+            let (mut own, later) = stack.split_at_row_mut(panel.width());
+            let (top, rest) = factor.split_at_row(panel.width());
+            add_product(own.as_mut(), -1.0, rest.transpose(), later.as_ref());
+            backward(top, own);
+            unstack(&stack, panel.own(), blocks);
+        }
+    }
+}
+
+/// Puts the blocks of a panel's nodes one above the other.
+fn stacked(panel: &Panel, blocks: &[Mat<f64>]) -> Mat<f64> {
+    let mut stack = Mat::zeros(panel.height(), blocks[0].ncols());
+    for j in 0..stack.ncols() {
+        let column = stack.col_as_slice_mut(j);
+        for rows in &panel.rows {
+            column[rows.first..][..rows.len].copy_from_slice(blocks[rows.node].col_as_slice(j));
+        }
+    }
+    stack
+}
+
+fn unstack(stack: &Mat<f64>, nodes: &[Rows], blocks: &mut [Mat<f64>]) {
+    for j in 0..stack.ncols() {
+        for rows in nodes {
+            let own = &stack.col_as_slice(j)[rows.first..][..rows.len];
+            blocks[rows.node].col_as_slice_mut(j).copy_from_slice(own);
         }
     }
 }
@@ -266,7 +212,7 @@ mod tests {
                 }
             }
         };
-        BlockCholesky::new(Elimination::new(sizes, pairs), fill)
+        BlockCholesky::new(Elimination::new(&sizes, pairs), fill)
             .unwrap()
             .solve(&mut right);
         assert!(

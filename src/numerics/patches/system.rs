@@ -144,7 +144,7 @@ impl System {
         let patches = &layout.patches;
         let trials = Trial::all(space, patches);
         let sizes: Vec<_> = trials.iter().map(Trial::len).collect();
-        let plan = Elimination::new(sizes.clone(), touching_pairs(patches));
+        let plan = Elimination::new(&sizes, touching_pairs(patches));
         let cost = Cost::new(space, layout, &sizes, &plan);
         work.spend(cost.operations, cost.entries, interrupt)?;
 
