@@ -273,9 +273,14 @@ impl Review<'_> {
         let is_untrained =
             self.outcome.termination.iterations == 0 && self.arguments.iterations != Some(0);
         if self.stopped == Stopped::Budget && (!estimate.is_finite() || is_untrained) {
-            let words =
-                "the time ran out before the network was trained and measured: give more --seconds";
-            return Some(words.into());
+            let (what, flag) = if self.is_out_of_time() {
+                ("time", "--seconds")
+            } else {
+                ("steps", "--iterations")
+            };
+            return Some(format!(
+                "the {what} ran out before the network was trained and measured: give more {flag}"
+            ));
         }
         match self.limiting_feature() {
             Some(why) => Some(format!(

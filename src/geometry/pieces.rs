@@ -62,12 +62,31 @@ pub(super) fn trace(
     }
     let origin = pieces[0].curve.start;
     let area: f64 = pieces.iter().map(|piece| piece.curve.swept(origin)).sum();
-    let runs_backwards = area != 0.0 && (area > 0.0) == is_hole;
+    let runs_backwards = match turning_at_branches(&pieces) {
+        Some(turning) => turning < 0.0,
+        None => area != 0.0 && (area > 0.0) == is_hole,
+    };
     Ok(if runs_backwards {
         reversed(&pieces)
     } else {
         pieces
     })
+}
+
+/// Returns how far a slit that branches turns left, between its tips. It has no area to show its
+/// direction, but a walk with the domain on its left turns left by π for each further branch.
+fn turning_at_branches(pieces: &[Piece]) -> Option<f64> {
+    if !pieces.iter().all(|piece| piece.is_crack_of(pieces)) {
+        return None;
+    }
+    let mut turning = 0.0;
+    for (k, piece) in pieces.iter().enumerate() {
+        let next = pieces[(k + 1) % pieces.len()].curve;
+        if next != piece.curve.reversed() {
+            turning += (next.tangent(next.start) / piece.curve.tangent(next.start)).arg();
+        }
+    }
+    (turning.abs() > 1.0).then_some(turning)
 }
 
 /// Takes a user's point to unit coordinates, and onto a known point that it coincides with.

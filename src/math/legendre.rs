@@ -83,10 +83,10 @@ impl Legendre {
         let mut value = before + term;
         let mut step_times_slope = term;
         for n in (0..MOST_TERMS).map(f64::from) {
-            let of_last = (n + 1.0).powi(2) * (1.0 - 2.0 * t) * term * step;
-            let of_before = (degree - n) * (degree + n + 1.0) * before * step * step;
+            let of_last = (n + 1.0).powi(2) * (1.0 - 2.0 * t) * step * term;
+            let of_before = (degree - n) * (degree + n + 1.0) * step * step * before;
             before = term;
-            term = -(of_last + of_before) / (weight * (n + 1.0) * (n + 2.0));
+            term = -(of_last + of_before) * (weight * (n + 1.0) * (n + 2.0)).recip();
             value += term;
             step_times_slope += (n + 2.0) * term;
             if (n + 2.0) * (term.abs() + before.abs()) <= f64::EPSILON * step_times_slope.abs() {

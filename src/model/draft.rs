@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Meaning;
 use crate::geometry::{Geometry, VertexId};
+use crate::geometry::{Location, Owner};
 use crate::notation::exact;
 use crate::physics::diffusion::{
     Coefficient, Condition, Domain, Equation, Extent, Formulas, MAX_MODES, Outline, Prism, Problem,
@@ -61,7 +62,7 @@ impl Default for Draft {
 impl Problem {
     /// Checks a draft, and keeps nothing of it.
     pub(crate) fn new(draft: &Draft) -> Result<Self, Fault> {
-        let geometry = Geometry::new(&draft.outlines)?;
+        let geometry = draft.geometry()?;
         let (formulas, faults) = Formulas::compile(draft, &geometry);
         if let Some(fault) = faults.into_iter().next() {
             return Err(fault);
@@ -88,10 +89,23 @@ pub(crate) enum CoefficientValue<'a> {
 }
 
 impl Draft {
+    fn geometry(&self) -> Result<Geometry, Fault> {
+        Geometry::new(&self.outlines).map_err(|mut flaw| {
+            if let (Location::Edge(edge), Some(other)) = (flaw.location, flaw.partner)
+                && self.is_axis(edge)
+                && matches!(other.owner, Owner::Hole(_))
+            {
+                flaw.predicate +=
+                    ". A hollow on the axis is not a hole: draw it as a notch of the outline";
+            }
+            flaw.into()
+        })
+    }
+
     /// Checks the shape, the conductivities and the conditions, and finds the corners. A faulty
     /// formula does not stop that.
     pub(crate) fn domain(&self) -> Result<Domain, Fault> {
-        let geometry = Geometry::new(&self.outlines)?;
+        let geometry = self.geometry()?;
         let (formulas, _) = Formulas::compile(self, &geometry);
         Domain::new(&self.outlines, geometry, &formulas, self.is_revolved)
     }

@@ -54,6 +54,7 @@ fn a_faulty_conductivity_is_refused_with_its_place() {
         ("[[1, 2], [2, 1]]", "has the eigenvalues -1 and 3"),
         ("[[3, 1], [0, 1]]", "1 above the diagonal and 0 below"),
         ("[3, 1]", "a matrix of two rows"),
+        ("'[[3, 1], [1, 2]]'", "with no quotes round it"),
     ] {
         let text = format!("[equation]\nconductivity = {conductivity}\n{SQUARE}");
         assert_refused(&with_problem(&text), "solve p.toml", words);
@@ -84,9 +85,22 @@ fn a_misused_axis_is_refused_with_its_edge() {
 fn a_combination_that_has_no_meaning_is_refused_with_its_reason() {
     let insulated = "edges = ['N', 'N', 'N', 'N']";
     let revolved_prism = format!("revolved = true\n{PRISM}");
+    let hole = "[[domain.holes]]";
+    let hollow_on_axis =
+        format!("revolved = true\n{hole}\ncircle = {{ centre = [0, 0.5], radius = 0.2 }}");
+    let open_slit =
+        format!("{hole}\nvertices = [[0.2, 0.2], [0.6, 0.2], [0.6, 0.6]]\nedges = ['N', 'N']");
     for (equation, rest, words) in [
         ("", "edges = ['D', 'D', 'D', { D = 'u' }]", "edge 4 gives u"),
         ("guess = 'u'", "", "the guess gives u"),
+        ("source = 'sqrt(u - 2)'", "", "where u = 0: keep u"),
+        (
+            "",
+            "edges = ['D', 'D', 'D', { robin = 0, alpha = '1 + u' }]",
+            "the whole flux",
+        ),
+        ("", &hollow_on_axis, "draw it as a notch"),
+        ("", &open_slit, "walks out and back"),
         ("conductivity = '1 + x'", PRISM, "a plain cross-section"),
         ("source = 'exp(u)'", PRISM, "need a linear equation"),
         ("", &revolved_prism, "but the problem is revolved"),

@@ -92,6 +92,16 @@ fn tag(field: Located<'_>, among: &[Condition], vertex: &mut Vertex) -> Result<(
         ));
     }
     match (vertex.condition.has_alpha(), &alphas[..]) {
+        (true, [alpha])
+            if alpha
+                .as_text()
+                .is_some_and(|text| text.parse::<f64>().is_err()) =>
+        {
+            return alpha.refuse(
+                "`alpha` must be a number. If it varies, write the whole flux as a formula of u, \
+                 as in { neumann = \"20 - (1 + u)*u\" }",
+            );
+        }
         (true, [alpha]) => vertex.alpha = alpha.number()?,
         (true, _) => {
             return field.refuse(format!(
@@ -240,8 +250,14 @@ impl ProblemFile {
             } else {
                 format!("the outline has {edges} edges")
             };
+            let may_be_slit = first.outline > 0 && edges > 2 && tags.len() + 1 == edges;
+            let hint = if may_be_slit {
+                ". A slit that bends walks out and back, so list its inner vertices twice"
+            } else {
+                ""
+            };
             return list.refuse(format!(
-                "`edges` has {} conditions, but {count}: give one for each",
+                "`edges` has {} conditions, but {count}: give one for each{hint}",
                 tags.len()
             ));
         }

@@ -146,6 +146,14 @@ impl<'a> Located<'a> {
     pub(super) fn property(self) -> Result<PropertyValue, FileError> {
         const MATRIX: &str =
             "a number, a formula in quotes, or a matrix of two rows, as in [[3, 1], [1, 2]]";
+        if self
+            .as_text()
+            .is_some_and(|text| text.trim_start().starts_with('['))
+        {
+            return self.expected(
+                "a matrix with no quotes round it. Quote only its formulas, as in [[\"1 + x\", 0], [0, 2]]",
+            );
+        }
         if self.value.get_ref().as_array().is_none() {
             let text = self
                 .as_number()

@@ -4,7 +4,7 @@ use super::layouts::{index, number, put_cuts, take_cuts};
 use super::tensors::{Damage, Tensors, misfit};
 use crate::math::{Point, Triangle};
 use crate::numerics::elements::{Fan, Tiling};
-use crate::physics::diffusion::Problem;
+use crate::physics::diffusion::{Domain, Problem};
 
 /// A fan's row has its three points, three bulges, three faces, its corner and its power. The last
 /// two numbers count the ends of its rings and of its slices.
@@ -31,20 +31,27 @@ pub(super) fn put(tensors: &mut Tensors, name: &str, tiling: &Tiling) {
 }
 
 /// Reads a fan from its row, and takes its ends off the front of a list.
-fn fan(row: [f64; COLUMNS], ends: &mut &[f64]) -> Option<Fan> {
+fn fan(row: [f64; COLUMNS], ends: &mut &[f64], domain: &Domain) -> Option<Fan> {
     let [.., corner, power, rings, slices] = row;
+    let corner = index(corner);
+    let is_singular = match corner {
+        Some(corner) => domain.corners.get(corner)?.is_singular(),
+        None => false,
+    };
     let fan = Fan {
         shape: Triangle {
             points: [0, 2, 4].map(|k| Point::new(row[k], row[k + 1])),
             bulges: [6, 7, 8].map(|k| row[k]),
         },
         faces: [9, 10, 11].map(|k| index(row[k])),
-        corner: index(corner),
+        corner,
         power,
+        is_singular,
         rings: ends.split_off(..rings as usize)?.into(),
         slices: ends.split_off(..slices as usize)?.into(),
     };
-    fan.is_sound().then_some(fan)
+    let mut faces = fan.faces.into_iter().flatten();
+    (fan.is_sound() && faces.all(|face| face < domain.face_count())).then_some(fan)
 }
 
 pub(super) fn take(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Tiling, Damage> {
@@ -54,21 +61,12 @@ pub(super) fn take(tensors: &Tensors, name: &str, problem: &Problem) -> Result<T
     } else {
         &problem.cut(&cuts).map_err(|_| misfit(name))?
     };
-    let domain = &problem.domain;
+
     let ends = tensors.list(&format!("{name}.ends"))?;
     let mut rest = ends.as_slice();
     let mut fans = Vec::new();
     for row in tensors.rows(&format!("{name}.fans"))? {
-        let fan = fan(row, &mut rest).filter(|fan| {
-            fan.corner
-                .is_none_or(|corner| corner < domain.corners.len())
-                && fan
-                    .faces
-                    .iter()
-                    .flatten()
-                    .all(|&face| face < domain.face_count())
-        });
-        fans.push(fan.ok_or_else(|| misfit(name))?);
+        fans.push(fan(row, &mut rest, &problem.domain).ok_or_else(|| misfit(name))?);
     }
     if fans.is_empty() || problem.extent.prism().is_some() {
         return Err(misfit(name));

@@ -65,6 +65,9 @@ pub(crate) struct Formula {
 impl Formula {
     /// Returns the value at `[x, y, z]`.
     pub(crate) fn value(&self, at: [f64; 3]) -> f64 {
+        if let Some(constant) = self.constant() {
+            return constant;
+        }
         let (mut small, mut large);
         let values: &mut [f64] = if self.steps.len() <= SHORT {
             small = [0.0; SHORT];
@@ -198,6 +201,15 @@ impl Formula {
     /// Tells whether the formula reads its third variable, which is z or u.
     pub(crate) fn reads_third(&self) -> bool {
         self.steps.contains(&Operation::Variable(THIRD))
+    }
+
+    /// Makes the formula of one over this one.
+    pub(crate) fn reciprocal(&self) -> Self {
+        let last = self.steps.len() - 1;
+        let mut steps = self.steps.clone();
+        steps.push(Operation::Constant(1_f64.to_bits()));
+        steps.push(Operation::Binary(Binary::Div, last + 1, last));
+        Self { steps }
     }
 
     /// Makes the formula of a number.

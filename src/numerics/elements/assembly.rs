@@ -18,15 +18,13 @@ use crate::math::{Point, dot, length};
 use crate::physics::{Channels, Fault, Hold, Integrand, WeakForm};
 
 /// For the value and the two derivatives, this says whether ξ and η are differentiated.
-const DERIVATIVES: [[usize; 2]; 3] = [[0, 0], [1, 0], [0, 1]];
+pub(super) const DERIVATIVES: [[usize; 2]; 3] = [[0, 0], [1, 0], [0, 1]];
 /// A thread takes at least this many elements.
 pub(super) const LEAST_SHARE: usize = 8;
-/// In the matrix that is factored, a negative reaction is replaced by this share of its size.
-const FLIPPED_REACTION: f64 = 0.01;
 
 /// The rules in ξ and in η, over an element or along one of its sides.
 #[derive(Clone, Copy)]
-pub(super) struct Quadrature([&'static Table; 2]);
+pub(super) struct Quadrature(pub(super) [&'static Table; 2]);
 
 impl Quadrature {
     pub(super) fn inside(space: &Space) -> Self {
@@ -78,16 +76,16 @@ impl Quadrature {
 }
 
 /// One entry of the tangent at the points of a quadrature, with their weights.
-struct Coupling {
-    quadrature: Quadrature,
+pub(super) struct Coupling {
+    pub(super) quadrature: Quadrature,
     /// These are the component and the channel of the test function.
-    test: [usize; 2],
-    trial: [usize; 2],
-    factors: Mat<f64>,
+    pub(super) test: [usize; 2],
+    pub(super) trial: [usize; 2],
+    pub(super) factors: Mat<f64>,
 }
 
 /// The derivative of one element's residual by its coefficients.
-pub(super) struct Tangent(Vec<Coupling>);
+pub(super) struct Tangent(pub(super) Vec<Coupling>);
 
 /// A weak form at one u.
 pub(super) struct Linearisation {
@@ -195,12 +193,14 @@ impl<const C: usize> Samples<C> {
 
     /// Collects one entry of the integrands in a matrix, unless it is zero at every point.
     fn entry(&self, read: impl Fn(&Integrand<C>) -> f64) -> Option<Mat<f64>> {
-        let is_zero = self
-            .integrands
-            .iter()
-            .all(|integrand| read(integrand) == 0.0);
-        let [rows, columns] = self.quadrature.0.map(|table| table.rule.len());
-        (!is_zero).then(|| Mat::from_fn(rows, columns, |i, j| read(&self.integrands[rows * j + i])))
+        self.integrands.iter().find(|own| read(own) != 0.0)?;
+        let mut entries = self.quadrature.zeros();
+        for (j, column) in self.integrands.chunks(entries.nrows()).enumerate() {
+            for (entry, integrand) in entries.col_as_slice_mut(j).iter_mut().zip(column) {
+                *entry = read(integrand);
+            }
+        }
+        Some(entries)
     }
 
     fn add_to(&self, residual: &mut [Mat<f64>; C], tangent: &mut Tangent) {
@@ -305,102 +305,5 @@ impl Linearisation {
             change[entry] = vector[entry];
         }
         change
-    }
-}
-
-impl Coupling {
-    /// Returns the factors for a symmetric and positive matrix. Those that join a value to a slope
-    /// are left out of it.
-    fn stable_factors(&self) -> Option<Mat<f64>> {
-        let mut factors = self.factors.clone();
-        match (self.test[1] == 0, self.trial[1] == 0) {
-            (true, true) if self.test == self.trial => {
-                for entry in factors.col_iter_mut().flat_map(faer::ColMut::iter_mut) {
-                    *entry = entry.max(-FLIPPED_REACTION * *entry);
-                }
-            }
-            (true, false) | (false, true) => return None,
-            _ => {}
-        }
-        Some(factors)
-    }
-
-    /// Adds the sum over η to `partial`, which has a row for each column of the table's lower
-    /// products in ξ, and a column for each pair of functions of η.
-    fn add_across(&self, partial: &mut Mat<f64>) {
-        let Some(factors) = self.stable_factors() else {
-            return;
-        };
-        let [test, trial] = [self.test, self.trial].map(|[_, channel]| DERIVATIVES[channel]);
-        let of_eta = &self.quadrature.0[1].products[test[1]][trial[1]];
-        let first = (2 * test[0] + trial[0]) * factors.nrows();
-        add_product(
-            partial.as_mut().subrows_mut(first, factors.nrows()),
-            1.0,
-            factors.as_ref(),
-            of_eta.transpose(),
-        );
-    }
-}
-
-impl Tangent {
-    /// Sums the couplings of two components. The result has a row for each pair of functions of ξ whose
-    /// second is not the higher, and a column for each pair of functions of η.
-    fn sums(&self, count: usize, components: [usize; 2]) -> Mat<f64> {
-        let mut sums = Mat::zeros(count * (count + 1) / 2, count * count);
-        // The couplings on one rule in ξ follow each other, and go through one product.
-        for group in self
-            .0
-            .chunk_by(|a, b| std::ptr::eq(a.quadrature.0[0], b.quadrature.0[0]))
-        {
-            let of_xi = &group[0].quadrature.0[0].lower_products;
-            let mut partial = Mat::zeros(of_xi.ncols(), count * count);
-            for coupling in group
-                .iter()
-                .filter(|own| [own.test[0], own.trial[0]] == components)
-            {
-                coupling.add_across(&mut partial);
-            }
-            add_product(sums.as_mut(), 1.0, of_xi.as_ref(), partial.as_ref());
-        }
-        sums
-    }
-
-    /// Returns the symmetric and positive part of an element's matrix, in the order of its slots and
-    /// with the signs that its functions have in the whole space. Of a linear form, that is all. It is
-    /// stored by columns.
-    pub(super) fn stable_matrix<const C: usize>(
-        &self,
-        space: &Space,
-        element: &Element,
-    ) -> Vec<f64> {
-        let count = space.degree + 1;
-        let size = C * count * count;
-        // For each function of η, this has the row and the sign of its product with each function of ξ.
-        let places: Vec<_> = (0..count * count)
-            .map(|index| {
-                let slot = space.slots[count * (index % count) + index / count];
-                (C * slot, element.number(slot).1)
-            })
-            .collect();
-        let mut matrix = vec![0.0; size * size];
-        for [c, d] in (0..C * C).map(|pair| [pair / C, pair % C]) {
-            let sums = self.sums(count, [c, d]);
-            for pair in 0..count * count {
-                let tests = &places[count * (pair / count)..][..count];
-                let trials = &places[count * (pair % count)..][..count];
-                let mut entries = sums.col_as_slice(pair).iter();
-                for (test_xi, &(row, test_sign)) in tests.iter().enumerate() {
-                    for (&(column, trial_sign), entry) in
-                        trials[..=test_xi].iter().zip(&mut entries)
-                    {
-                        let entry = test_sign * trial_sign * entry;
-                        matrix[size * (column + d) + row + c] = entry;
-                        matrix[size * (row + c) + column + d] = entry;
-                    }
-                }
-            }
-        }
-        matrix
     }
 }

@@ -1,64 +1,26 @@
 //! Factors the matrix of all elements, after each element's interior has been condensed.
 //!
-//! With an element's matrix split into its skeleton s and its interior i,
-//!
-//! ```text
-//! Aᵢᵢ = L Lᵀ,      W = L⁻¹ Aᵢₛ,      Schur complement = Aₛₛ − WᵀW.
-//! ```
-//!
-//! The Schur complements add up to a sparse matrix of blocks. The row of a held entry is that of
-//! the identity.
+//! What is left of each element is the Schur complement on its skeleton. Those add up to a sparse
+//! matrix of blocks. The row of a held entry is that of the identity.
 
-use faer::{Mat, MatMut, MatRef};
+use std::ops::Range;
+
+use faer::MatMut;
 use rayon::prelude::*;
 
 use super::assembly::{LEAST_SHARE, Tangent};
+use super::matrix::{self, Assembler};
 use super::space::{Element, Space};
-use crate::math::algebra::{
-    BlockCholesky, Elimination, add_product, backward, cholesky, column, forward, product,
-};
+use crate::math::algebra::{BlockCholesky, Elimination, PartialCholesky, column};
 use crate::numerics::patches::work::Work;
 use crate::numerics::{Interrupt, Stopped};
-
-/// One element's matrix, with its interior eliminated.
-struct Condensed {
-    lower: Mat<f64>,
-    /// This is W.
-    coupling: Mat<f64>,
-    schur: Mat<f64>,
-}
-
-impl Condensed {
-    /// Returns `None` if the interior's matrix is not positive definite.
-    fn new(entries: &[f64], skeleton: usize) -> Option<Self> {
-        let size = entries.len().isqrt();
-        let matrix = MatRef::from_column_major_slice(entries, size, size);
-        let (own, _, coupling, interior) = matrix.split_at(skeleton, skeleton);
-        let mut lower = interior.to_owned();
-        if !cholesky(lower.as_mut()) {
-            return None;
-        }
-        let mut coupling = coupling.to_owned();
-        forward(lower.as_ref(), coupling.as_mut());
-        let mut schur = own.to_owned();
-        add_product(
-            schur.as_mut(),
-            -1.0,
-            coupling.transpose(),
-            coupling.as_ref(),
-        );
-        Some(Self {
-            lower,
-            coupling,
-            schur,
-        })
-    }
-}
 
 /// The factors of a symmetric and positive matrix on a space, for `C` components.
 pub(super) struct Factor<'a, const C: usize> {
     space: &'a Space,
-    condensed: Vec<Condensed>,
+    partial: PartialCholesky,
+    /// This has the packed factors of one element after another.
+    condensed: Vec<f64>,
     /// These blocks are not held. They are the nodes of the sparse matrix.
     free: Vec<usize>,
     skeleton: BlockCholesky,
@@ -84,10 +46,12 @@ fn plan<const C: usize>(space: &Space, free: &[usize], nodes: &[Option<usize>]) 
             links.extend(own.iter().filter(|&&b| a < b).map(|&b| [a, b]));
         }
     }
-    links.sort_unstable();
-    links.dedup();
-    let sizes = free.iter().map(|&block| C * space.blocks[block].len);
-    Elimination::new(sizes.collect(), links.into_iter())
+
+    let sizes: Vec<_> = free
+        .iter()
+        .map(|&block| C * space.blocks[block].len)
+        .collect();
+    Elimination::new(&sizes, links.into_iter())
 }
 
 /// Lists the entries of a vector that belong to an element's skeleton.
@@ -96,6 +60,28 @@ fn skeleton_entries<const C: usize>(element: &Element) -> impl Iterator<Item = u
         .skeleton
         .iter()
         .flat_map(|&(number, _)| C * number..C * (number + 1))
+}
+
+/// Returns the packed factors of each element, unless an interior's matrix is not positive definite.
+fn condense<const C: usize>(
+    space: &Space,
+    tangents: &[Tangent],
+    partial: PartialCholesky,
+) -> Option<Vec<f64>> {
+    let indices = matrix::indices::<C>(space);
+    let mut condensed = vec![0.0; tangents.len() * partial.packed_len()];
+    let elements = space.elements.par_iter().zip(tangents);
+    let outcomes = elements
+        .zip(condensed.par_chunks_mut(partial.packed_len()))
+        .with_min_len(LEAST_SHARE)
+        .map_init(
+            || (Assembler::<C>::new(space, &indices), partial.workspace()),
+            |(assembler, workspace), ((element, tangent), packed)| {
+                assembler.write(element, tangent, packed);
+                partial.factor(packed, workspace)
+            },
+        );
+    outcomes.all(|is_positive| is_positive).then_some(condensed)
 }
 
 impl<'a, const C: usize> Factor<'a, C> {
@@ -114,28 +100,18 @@ impl<'a, const C: usize> Factor<'a, C> {
             nodes[block] = Some(node);
         }
         let plan = plan::<C>(space, &free, &nodes);
-        let size = (C * space.slots.len()) as u64;
-        let entries = space.elements.len() as u64 * size * size;
+        let partial = PartialCholesky {
+            size: C * space.functions.len(),
+            eliminated: C * (space.functions.len() - 4 * space.degree),
+        };
+        let entries = (space.elements.len() * partial.packed_len()) as u64;
+        // The tangents and the fields take about as much memory again.
         work.spend(
-            entries * 4 * size + plan.operations(),
-            entries + plan.entries(),
+            8 * entries * partial.size as u64 + plan.operations(),
+            2 * entries + plan.entries(),
             interrupt,
         )?;
-
-        let pairs = space
-            .elements
-            .par_iter()
-            .zip(tangents)
-            .with_min_len(LEAST_SHARE);
-        let condensed: Option<Vec<_>> = pairs
-            .map(|(element, tangent)| {
-                Condensed::new(
-                    &tangent.stable_matrix::<C>(space, element),
-                    C * element.skeleton.len(),
-                )
-            })
-            .collect();
-        let condensed = condensed.ok_or(Stopped::Diverged)?;
+        let condensed = condense::<C>(space, tangents, partial).ok_or(Stopped::Diverged)?;
         work.spend(0, 0, interrupt)?;
 
         // Each block lists the elements that have it, with its place in each.
@@ -146,22 +122,32 @@ impl<'a, const C: usize> Factor<'a, C> {
             }
         }
         let fill = |[row, column]: [usize; 2], mut target: MatMut<'_, f64>| {
-            let (rows, columns) = target.shape();
             for &(index, across) in &owners[free[column]] {
                 let blocks = space.elements[index].blocks;
+                let packed = &condensed[index * partial.packed_len()..];
                 for down in (0..8).filter(|&place| blocks[place] == free[row]) {
-                    let [i, j] = [down, across].map(|place| first_row::<C>(space, place));
-                    target += condensed[index].schur.submatrix(i, j, rows, columns);
+                    let [top, left] = [down, across].map(|place| first_row::<C>(space, place));
+                    for j in 0..target.ncols() {
+                        for i in 0..target.nrows() {
+                            target[(i, j)] += partial.schur(packed, [top + i, left + j]);
+                        }
+                    }
                 }
             }
         };
         let skeleton = BlockCholesky::new(plan, fill).ok_or(Stopped::Diverged)?;
         Ok(Self {
             space,
+            partial,
             condensed,
             free,
             skeleton,
         })
+    }
+
+    fn interior_entries(&self, element: &Element) -> Range<usize> {
+        let first = C * element.first_interior;
+        first..first + self.partial.eliminated
     }
 
     /// Returns x with Ax = `right`.
@@ -173,23 +159,27 @@ impl<'a, const C: usize> Factor<'a, C> {
         }
 
         // The interiors and the held entries go to the right side of the skeleton.
+        let partial = self.partial;
+        let condensed = self.condensed.chunks(partial.packed_len());
+        let elements = space.elements.iter().zip(condensed);
         let mut reduced = right.to_vec();
-        let mut interiors = Vec::with_capacity(space.elements.len());
-        for (element, own) in space.elements.iter().zip(&self.condensed) {
-            let mut interior =
-                column(&right[C * element.first_interior..][..own.lower.nrows()]).to_owned();
-            forward(own.lower.as_ref(), interior.as_mut());
-            let mut taken = product(own.coupling.transpose(), interior.as_ref());
-            let held: Vec<_> = skeleton_entries::<C>(element)
-                .map(|entry| x[entry])
-                .collect();
-            if held.iter().any(|&value| value != 0.0) {
-                add_product(taken.as_mut(), 1.0, own.schur.as_ref(), column(&held));
+        let mut local = vec![0.0; partial.size];
+        for (element, packed) in elements.clone() {
+            let interior = self.interior_entries(element);
+            local.fill(0.0);
+            local[..partial.eliminated].copy_from_slice(&right[interior.clone()]);
+            partial.forward(packed, &mut local);
+            let (own, taken) = local.split_at_mut(partial.eliminated);
+            x[interior].copy_from_slice(own);
+            let held = skeleton_entries::<C>(element).map(|entry| x[entry]);
+            for (j, value) in held.enumerate().filter(|&(_, value)| value != 0.0) {
+                for (i, entry) in taken.iter_mut().enumerate() {
+                    *entry -= partial.schur(packed, [i, j]) * value;
+                }
             }
-            for (entry, share) in skeleton_entries::<C>(element).zip(taken.col_as_slice(0)) {
-                reduced[entry] -= share;
+            for (entry, share) in skeleton_entries::<C>(element).zip(taken) {
+                reduced[entry] += *share;
             }
-            interiors.push(interior);
         }
 
         let ranges = self.free.iter().map(|&block| {
@@ -205,21 +195,13 @@ impl<'a, const C: usize> Factor<'a, C> {
             x[range].copy_from_slice(block.col_as_slice(0));
         }
 
-        for ((element, own), mut interior) in
-            space.elements.iter().zip(&self.condensed).zip(interiors)
-        {
-            let skeleton: Vec<_> = skeleton_entries::<C>(element)
-                .map(|entry| x[entry])
-                .collect();
-            add_product(
-                interior.as_mut(),
-                -1.0,
-                own.coupling.as_ref(),
-                column(&skeleton),
-            );
-            backward(own.lower.as_ref(), interior.as_mut());
-            x[C * element.first_interior..][..interior.nrows()]
-                .copy_from_slice(interior.col_as_slice(0));
+        for (element, packed) in elements {
+            let interior = self.interior_entries(element);
+            local.clear();
+            local.extend(&x[interior.clone()]);
+            local.extend(skeleton_entries::<C>(element).map(|entry| x[entry]));
+            partial.backward(packed, &mut local);
+            x[interior].copy_from_slice(&local[..partial.eliminated]);
         }
         x
     }

@@ -18,6 +18,8 @@ use crate::math::{Curve, Locator, Point, Triangle, cross, length};
 const LEAST_R: f64 = 1e-100;
 /// Data are read no nearer to the apex than this, since a point there has too few digits.
 const NEAREST: f64 = 1e-13;
+/// A bounded gradient is read no nearer to the apex than this ξ of a stretched tip.
+const LEAST_XI_OF_GRADIENT: f64 = 0.1;
 /// Newton's method finds the coordinates of a point in a curved fan within this many steps.
 const MOST_STEPS: usize = 12;
 
@@ -29,6 +31,8 @@ pub(crate) struct Fan {
     /// The apex may be this corner of the domain.
     pub(crate) corner: Option<usize>,
     pub(crate) power: f64,
+    /// This is true if the gradient has no bound at the apex.
+    pub(crate) is_singular: bool,
     /// The rings end at these r, from 0 to 1.
     pub(crate) rings: Vec<f64>,
     /// The slices end at these t, from 0 to 1.
@@ -144,6 +148,16 @@ impl Fan {
                     offset
                 },
             tangents: [by_r * r_by_xi, by_t * width],
+        }
+    }
+
+    /// Returns the least ξ at which an element's gradient is to be read. Towards the apex, a stretched
+    /// tip magnifies the errors of its slopes without bound.
+    pub(super) fn least_xi(&self, cell: Cell) -> f64 {
+        if cell.ring == 0 && self.power > 1.0 && !self.is_singular {
+            LEAST_XI_OF_GRADIENT
+        } else {
+            0.0
         }
     }
 

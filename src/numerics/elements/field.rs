@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::fan::{Cell, Fan, Tiling};
-use super::shapes::Shapes;
-use crate::math::algebra::squared_norm;
+use super::shapes::{PerShape, Shapes, rank};
+
 use crate::math::{Jet, Point, Rule, Tensor, gauss, length, panel};
 use crate::physics::diffusion::{Domain, QuantityRules};
 use crate::platform::wire;
@@ -43,31 +43,49 @@ impl ElementField {
         &self.coefficients[count * self.tiling.number(cell)..][..count]
     }
 
-    /// Returns the value and the gradient in an element.
-    fn jet_in(&self, cell: Cell, coordinates: [f64; 2]) -> Jet {
-        let [of_xi, of_eta] = coordinates.map(|x| Shapes::at(self.degree, x));
-        let mut value = 0.0;
-        let mut by_xi = 0.0;
-        let mut by_eta = 0.0;
+    /// Returns Σᵢ aᵢ cᵢⱼ over the coefficients c of an element, for each of some lists a.
+    fn combine<const N: usize>(&self, cell: Cell, of_xi: [&PerShape; N]) -> [PerShape; N] {
+        let mut sums = [PerShape::default(); N];
         for (i, row) in self
             .coefficients_of(cell)
-            .chunks(self.degree + 1)
+            .chunks_exact(self.degree + 1)
             .enumerate()
         {
-            let mut across = 0.0;
-            let mut slope = 0.0;
-            for (j, coefficient) in row.iter().enumerate() {
-                across += coefficient * of_eta.values[j];
-                slope += coefficient * of_eta.slopes[j];
+            for (sum, factors) in sums.iter_mut().zip(of_xi) {
+                for (entry, coefficient) in sum.iter_mut().zip(row) {
+                    *entry += factors[i] * coefficient;
+                }
             }
-            value += of_xi.values[i] * across;
-            by_xi += of_xi.slopes[i] * across;
-            by_eta += of_xi.values[i] * slope;
         }
+        sums
+    }
+
+    fn value_in(&self, cell: Cell, coordinates: [f64; 2]) -> f64 {
+        let of_xi = Shapes::at(self.degree, coordinates[0]);
+        let of_eta = Shapes::at(self.degree, coordinates[1]);
+        let [across] = self.combine(cell, [&of_xi.values]);
+        self.sum(&across, &of_eta.values)
+    }
+
+    fn sum(&self, coefficients: &PerShape, functions: &PerShape) -> f64 {
+        let pairs = coefficients[..=self.degree].iter().zip(functions);
+        pairs
+            .map(|(coefficient, function)| coefficient * function)
+            .sum()
+    }
+
+    /// Returns the value and the gradient in an element.
+    fn jet_in(&self, cell: Cell, coordinates: [f64; 2]) -> Jet {
+        let of_xi = Shapes::at(self.degree, coordinates[0]);
+        let of_eta = Shapes::at(self.degree, coordinates[1]);
+        let [across, slope] = self.combine(cell, [&of_xi.values, &of_xi.slopes]);
+        let by_xi = self.sum(&slope, &of_eta.values);
+        let by_eta = self.sum(&across, &of_eta.slopes);
         let gradients = self.tiling.fans[cell.fan]
             .place(cell, coordinates)
             .gradients();
-        Jet::new(value, gradients[0] * by_xi + gradients[1] * by_eta, 0.0)
+        let gradient = gradients[0] * by_xi + gradients[1] * by_eta;
+        Jet::new(self.sum(&across, &of_eta.values), gradient, 0.0)
     }
 
     fn at_each<T: Send>(
@@ -90,13 +108,22 @@ impl ElementField {
 
     /// Returns the value and the gradient at each point. The Laplacian is left at zero.
     pub(crate) fn jets(&self, points: &[Point]) -> Vec<Jet> {
-        self.at_each(points, |_, cell, coordinates| {
-            self.jet_in(cell, coordinates)
+        self.at_each(points, |_, cell, [xi, eta]| {
+            let least = self.tiling.fans[cell.fan].least_xi(cell);
+            if xi >= least {
+                return self.jet_in(cell, [xi, eta]);
+            }
+            Jet {
+                value: self.value_in(cell, [xi, eta]),
+                ..self.jet_in(cell, [least, eta])
+            }
         })
     }
 
     pub(crate) fn values(&self, points: &[Point]) -> Vec<f64> {
-        self.jets(points).iter().map(|jet| jet.value).collect()
+        self.at_each(points, |_, cell, coordinates| {
+            self.value_in(cell, coordinates)
+        })
     }
 
     /// Returns M : ∇²u at each point, for the metric M there.
@@ -106,10 +133,9 @@ impl ElementField {
         metric: &(dyn Fn(Point) -> Tensor + Sync),
     ) -> Vec<f64> {
         self.at_each(points, |p, cell, [xi, eta]| {
-            let xi = xi.max(LEAST_DEPTH);
-            let gradients = self.tiling.fans[cell.fan]
-                .place(cell, [xi, eta])
-                .gradients();
+            let fan = &self.tiling.fans[cell.fan];
+            let xi = xi.max(LEAST_DEPTH).max(3.0 * fan.least_xi(cell));
+            let gradients = fan.place(cell, [xi, eta]).gradients();
             let mut laplacian = 0.0;
             for (axis, gradient) in gradients.into_iter().enumerate() {
                 let step = DIFFERENCE_STEP * if axis == 0 && cell.ring == 0 { xi } else { 1.0 };
@@ -126,20 +152,21 @@ impl ElementField {
 
     pub(crate) fn surplus(&self, cell: Cell) -> Surplus {
         let count = self.degree + 1;
-        let mut highest = [Vec::new(), Vec::new()];
-        let mut lower = Vec::new();
-        for (index, &coefficient) in self.coefficients_of(cell).iter().enumerate() {
-            let degrees = [index / count, index % count];
-            let degree = degrees[0].max(degrees[1]);
-            if degree >= 2 && degree + 2 >= count {
-                highest[usize::from(degrees[1] > degrees[0])].push(coefficient);
-            } else if degree >= 2 && degree + 4 >= count {
-                lower.push(coefficient);
+        let mut highest = [0.0_f64; 2];
+        let mut lower: f64 = 0.0;
+        for (i, row) in self.coefficients_of(cell).chunks(count).enumerate() {
+            for (j, coefficient) in row.iter().enumerate() {
+                let rank = rank([i, j]);
+                if rank >= 2 && rank + 2 >= count {
+                    highest[usize::from(j > i)] += coefficient.powi(2);
+                } else if rank >= 2 && rank + 4 >= count {
+                    lower += coefficient.powi(2);
+                }
             }
         }
         Surplus {
-            highest: highest.map(|own| squared_norm(&own).sqrt()),
-            lower: squared_norm(&lower).sqrt(),
+            highest: highest.map(f64::sqrt),
+            lower: lower.sqrt(),
         }
     }
 }

@@ -16,13 +16,16 @@ use crate::physics::Fault;
 use crate::physics::diffusion::{Corner, Domain};
 
 /// This is σ, the ratio of each ring or strip to the next.
-pub(crate) const RING_RATIO: f64 = 0.25;
+pub(crate) const RING_RATIO: f64 = 0.3;
 /// A tip or a strip spans at least this many roundings of a coordinate.
 const LEAST_ROUNDINGS: f64 = 1e4;
 /// The power of a tip in the plane is at most this.
 const HIGHEST_POWER: f64 = 1e4;
 /// That of a conical point is at most this, since little of the body lies near the axis to hold it.
 const HIGHEST_CONICAL_POWER: f64 = 4.5;
+/// At a corner that is not singular, a tip inside rings has this power. A whole number keeps the
+/// smooth part of u a polynomial, and this one smooths terms such as r^1.2 and r² ln r.
+const POWER_OF_PLAIN_TIP: f64 = 3.0;
 /// The faces with strips are parted from each other in at most this many rounds.
 const MOST_ROUNDS: usize = 16;
 
@@ -59,8 +62,8 @@ fn towards_end(count: usize) -> Vec<f64> {
         .collect()
 }
 
-/// Returns the power with which a corner's leading singular function is linear in ξ.
-fn tip_power(corner: &Corner) -> f64 {
+/// Returns the power of a corner's tip. With it, the leading singular function is linear in ξ.
+fn tip_power(corner: &Corner, rings: usize) -> f64 {
     let highest = if corner.is_conical() {
         HIGHEST_CONICAL_POWER
     } else {
@@ -68,6 +71,8 @@ fn tip_power(corner: &Corner) -> f64 {
     };
     if corner.is_singular() {
         corner.leading_exponent().recip().min(highest)
+    } else if rings > 0 {
+        POWER_OF_PLAIN_TIP
     } else {
         1.0
     }
@@ -244,7 +249,10 @@ impl Grading {
                 points: order.map(|k| shape.points[k]),
                 bulges: order.map(|k| shape.bulges[k]),
             },
-            power: corner.map_or(1.0, |corner| tip_power(&domain.corners[corner])),
+            power: corner.map_or(1.0, |corner| {
+                tip_power(&domain.corners[corner], self.rings[corner])
+            }),
+            is_singular: corner.is_some_and(|corner| domain.corners[corner].is_singular()),
             faces,
             corner,
             rings,

@@ -13,7 +13,8 @@
 //! | `fan` | the map from the unit square to an element |
 //! | `grading` | the rings and slices of each fan |
 //! | `space` | the numbers of the unknowns |
-//! | `assembly` | the residual and the matrices |
+//! | `assembly` | the residual and the tangent |
+//! | `matrix` | the matrix of one element |
 //! | `factor` | the factorisation, with each element's interior condensed |
 //! | `newton`, `modes` | the solvers of an equation and of an eigenproblem |
 //! | `field` | a solution, which can be evaluated anywhere |
@@ -25,6 +26,7 @@ mod factor;
 mod fan;
 mod field;
 mod grading;
+mod matrix;
 mod modes;
 mod newton;
 mod shapes;

@@ -15,6 +15,15 @@ use crate::math::gauss;
 /// No element has a higher degree.
 pub(crate) const MOST_DEGREE: usize = 16;
 
+/// In an element of degree p, the two degrees of a function add up to at most p and this.
+const EXCESS: usize = 3;
+
+/// Returns the least degree of an element that has the function Nᵢ Nⱼ. The coefficients of u fall
+/// with i + j, so the functions in which both are high would cost much and gain little.
+pub(super) fn rank([i, j]: [usize; 2]) -> usize {
+    i.max(j).max((i + j).saturating_sub(EXCESS))
+}
+
 /// This has one number for each shape function.
 pub(super) type PerShape = [f64; MOST_DEGREE + 1];
 
@@ -135,7 +144,7 @@ impl Tables {
     }
 
     fn new(degree: usize) -> Self {
-        let rule = gauss(degree + 2);
+        let rule = gauss(degree + 1);
         let mut projection = Mat::identity(2, rule.len() + 2);
         projection.resize_with(degree + 1, rule.len() + 2, |_, _| 0.0);
         // The coefficient ∫ g′ Nₖ′ is −∫ (g − its chord) Nₖ″, and Nₖ″ = −k(k − 1) Nₖ/(x (1 − x)).

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::fan::{Cell, Fan, Placement, Tiling};
 use super::field::ElementField;
 use super::grading::Grading;
-use super::shapes::Tables;
+use super::shapes::{Tables, rank};
 use crate::math::Point;
 use crate::math::algebra::{column, product};
 use crate::physics::diffusion::Domain;
@@ -73,8 +73,8 @@ pub(crate) struct Space {
     pub(super) degree: usize,
     pub(super) elements: Vec<Element>,
     pub(super) blocks: Vec<Block>,
-    /// This has the slot of Nᵢ Nⱼ among an element's functions, at the index (p + 1) i + j.
-    pub(super) slots: Vec<usize>,
+    /// This has the pair (i, j) of the function Nᵢ Nⱼ in each slot of an element.
+    pub(super) functions: Vec<[usize; 2]>,
     /// This counts all the functions.
     len: usize,
 }
@@ -113,20 +113,21 @@ impl Numbering {
     }
 }
 
-fn slots(degree: usize) -> Vec<usize> {
-    let per_side = degree - 1;
-    let mut slots = Vec::new();
-    for i in 0..=degree {
-        for j in 0..=degree {
-            slots.push(match (i.checked_sub(2), j.checked_sub(2)) {
-                (None, None) => i + 2 * j,
-                (Some(k), None) => 4 + j * per_side + k,
-                (None, Some(k)) => 4 + (2 + i) * per_side + k,
-                (Some(k), Some(l)) => 4 * degree + k * per_side + l,
-            });
-        }
+/// Lists the pair (i, j) of the function Nᵢ Nⱼ in each slot of an element.
+fn functions(degree: usize) -> Vec<[usize; 2]> {
+    let higher = 2..=degree;
+    let mut functions = vec![[0, 0], [1, 0], [0, 1], [1, 1]];
+    for j in [0, 1] {
+        functions.extend(higher.clone().map(|i| [i, j]));
     }
-    slots
+    for i in [0, 1] {
+        functions.extend(higher.clone().map(|j| [i, j]));
+    }
+    for i in higher.clone() {
+        let pairs = higher.clone().map(|j| [i, j]);
+        functions.extend(pairs.filter(|&pair| rank(pair) <= degree));
+    }
+    functions
 }
 
 /// An element before its functions are numbered.
@@ -220,16 +221,17 @@ impl Space {
             mut len,
             ..
         } = numbering;
+        let functions = functions(degree);
         for element in &mut elements {
             element.first_interior = len;
-            len += (degree - 1).pow(2);
+            len += functions.len() - element.skeleton.len();
         }
         if form.floats() {
             blocks[elements[elements.len() - 1].blocks[3]].is_held = true;
         }
         Self {
             tiling: Arc::new(tiling),
-            slots: slots(degree),
+            functions,
             degree,
             elements,
             blocks,
@@ -279,12 +281,13 @@ impl Space {
         element: &Element,
         vector: &[f64],
     ) -> [Mat<f64>; C] {
-        let count = self.degree + 1;
         std::array::from_fn(|c| {
-            Mat::from_fn(count, count, |i, j| {
-                let (number, sign) = element.number(self.slots[count * i + j]);
-                sign * vector[C * number + c]
-            })
+            let mut coefficients = Mat::zeros(self.degree + 1, self.degree + 1);
+            for (slot, &[i, j]) in self.functions.iter().enumerate() {
+                let (number, sign) = element.number(slot);
+                coefficients[(i, j)] = sign * vector[C * number + c];
+            }
+            coefficients
         })
     }
 
@@ -294,16 +297,12 @@ impl Space {
         locals: &[[Mat<f64>; C]],
         merge: impl Fn(&mut f64, f64),
     ) -> Vec<f64> {
-        let count = self.degree + 1;
         let mut vector = self.zero::<C>();
         for (element, local) in self.elements.iter().zip(locals) {
-            for (index, &slot) in self.slots.iter().enumerate() {
+            for (slot, &[i, j]) in self.functions.iter().enumerate() {
                 let (number, sign) = element.number(slot);
                 for (c, matrix) in local.iter().enumerate() {
-                    merge(
-                        &mut vector[C * number + c],
-                        sign * matrix[(index / count, index % count)],
-                    );
+                    merge(&mut vector[C * number + c], sign * matrix[(i, j)]);
                 }
             }
         }
@@ -397,10 +396,17 @@ impl Space {
     /// Returns each component of a vector as a function that can be evaluated.
     pub(crate) fn fields<const C: usize>(&self, vector: &[f64]) -> [ElementField; C] {
         std::array::from_fn(|c| {
-            let mut coefficients = Vec::with_capacity(self.elements.len() * self.slots.len());
-            for element in &self.elements {
-                let numbers = self.slots.iter().map(|&slot| element.number(slot));
-                coefficients.extend(numbers.map(|(number, sign)| sign * vector[C * number + c]));
+            let count = self.degree + 1;
+            let mut coefficients = vec![0.0; self.elements.len() * count * count];
+            for (element, own) in self
+                .elements
+                .iter()
+                .zip(coefficients.chunks_mut(count * count))
+            {
+                for (slot, &[i, j]) in self.functions.iter().enumerate() {
+                    let (number, sign) = element.number(slot);
+                    own[count * i + j] = sign * vector[C * number + c];
+                }
             }
             ElementField {
                 tiling: Arc::clone(&self.tiling),

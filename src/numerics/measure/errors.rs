@@ -84,7 +84,9 @@ impl Truth {
             .extend(mesh.nodes.iter().map(|node| node.inside));
         rule.weights.resize(rule.points.len(), 0.0);
         let (sites, rule) = problem.stacked(&rule, 2);
-        let is_finite = [true, problem.has_energy(), problem.wells.is_empty()];
+        // A mode with the eigenvalue zero is constant, so its gradient has no size to compare with.
+        let has_gradient = problem.has_energy() && direct.eigenvalues.get(mode) != Some(&0.0);
+        let is_finite = [true, has_gradient, problem.wells.is_empty()];
         Self {
             jets: direct.jets_at(&sites, mode),
             sites,

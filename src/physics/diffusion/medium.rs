@@ -50,6 +50,11 @@ impl Medium {
         self.entries.iter().map(|entry| &entry.value)
     }
 
+    /// Lists k along x and along y, or only once if it is not a matrix.
+    pub(super) fn diagonal(&self) -> impl Iterator<Item = &Formula> {
+        self.formulas().step_by(3)
+    }
+
     pub(super) fn varies(&self) -> bool {
         self.formulas().any(|formula| formula.constant().is_none())
     }

@@ -4,7 +4,8 @@
 //! longest side at p = min over the places of (size + |p − place|).
 //! ```
 
-use super::{Domain, Edge, MAX_SCREENING, Problem};
+use super::corner::Flank;
+use super::{Corner, Domain, Edge, MAX_SCREENING, Problem};
 use crate::geometry::{Growth, Mesh};
 use crate::math::formula::Formula;
 use crate::math::{Point, length};
@@ -160,6 +161,23 @@ impl Problem {
             Some(least + 1.0 + f64::from(is_held))
         });
         powers.collect()
+    }
+
+    /// Tells whether a corner lies in one material, between straight edges that each hold a constant
+    /// or let nothing through. Beside its own functions, u then has no term as strong as r there.
+    pub(crate) fn is_pure(&self, corner: &Corner) -> bool {
+        let is_idle = |flank: &Flank| {
+            let edge = &self.domain.edges[flank.edge];
+            let data = self.edge_data(flank.edge);
+            let constant = data.value.constant();
+            let lets_nothing_through = edge.operator.alpha == 0.0 && constant == Some(0.0);
+            edge.curve.is_straight()
+                && (lets_nothing_through || edge.is_essential() && constant.is_some())
+        };
+        corner.sectors.len() == 1
+            && corner
+                .flanks
+                .is_some_and(|flanks| flanks.iter().all(is_idle))
     }
 
     /// Lists the peaks of the data, and the corners whose series hold only nearby.

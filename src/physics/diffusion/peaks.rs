@@ -27,9 +27,13 @@ impl Problem {
         }
         for (material, medium) in self.formulas.media.iter().enumerate() {
             // A change of k by some share of itself changes u by at most about that share.
-            let response = size / (domain.conductivity * domain.materials[material].conductivity);
+            let typical = domain.conductivity * domain.materials[material].conductivity;
             for formula in medium.formulas() {
-                survey.search_material(material, Datum { formula, response });
+                survey.search_material(material, datum(formula, size / typical));
+            }
+            // A dip of k is a far narrower peak of the resistance, which is what u feels across it.
+            for formula in medium.diagonal().filter(|k| k.constant().is_none()) {
+                survey.search_material(material, datum(&formula.reciprocal(), size * typical));
             }
         }
         // The edges are taken in the order of the corners that they arrive at.

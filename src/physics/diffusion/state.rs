@@ -8,7 +8,8 @@
 
 use super::{Problem, slice};
 use crate::math::formula::Formula;
-use crate::math::{Point, Tensor};
+use crate::math::{Point, Tensor, coordinates};
+use crate::notation::rounded;
 use crate::physics::{Fault, Place};
 
 /// A number with its derivative by v.
@@ -141,23 +142,39 @@ impl Problem {
             })
     }
 
-    /// Evaluates a formula of u with its derivative. `unit` takes both to unit coordinates.
-    fn varying(&self, [value, by_u]: [&Formula; 2], p: Point, v: f64, unit: f64) -> Varying {
+    /// Evaluates a formula of u with its derivative, or says where it is not finite. `unit` takes both
+    /// to unit coordinates.
+    fn varying(
+        &self,
+        [value, by_u]: [&Formula; 2],
+        place: &Place,
+        p: Point,
+        v: f64,
+        unit: f64,
+    ) -> Result<Varying, Fault> {
         let at = self.domain.user_from_unit(p);
-        let variables = [at.re, at.im, self.unscaled(v)];
-        Varying {
-            value: value.value(variables) * unit / self.magnitude,
-            by_v: by_u.value(variables) * unit,
+        let u = self.unscaled(v);
+        let found = value.value([at.re, at.im, u]) * unit / self.magnitude;
+        if !found.is_finite() && self.is_nonlinear() && value.reads_third() {
+            let why = format!(
+                "has no finite value at {}, where u = {}: keep u within the formula's range, as \
+                 sqrt(max(u, 0)) does, or start from another u by `guess`",
+                coordinates(at),
+                rounded(u, 6)
+            );
+            return Err(Fault::new(place.clone(), why).at(at));
         }
+        Ok(Varying {
+            value: slice::finite(&self.domain, found, place, p)?,
+            by_v: by_u.value([at.re, at.im, u]) * unit,
+        })
     }
 
     /// Returns the source in a material, or a fault if it is not finite.
     pub(super) fn source_at(&self, material: usize, p: Point, v: f64) -> Result<Varying, Fault> {
         let source = &self.formulas.sources[material];
         let unit = self.domain.scale.powi(2) / self.domain.conductivity;
-        let found = self.varying([&source.formula, &source.by_u], p, v, unit);
-        slice::finite(&self.domain, found.value, &source.place, p)?;
-        Ok(found)
+        self.varying([&source.formula, &source.by_u], &source.place, p, v, unit)
     }
 
     /// Returns the flux k∇v · n that a natural edge's condition gives.
@@ -169,11 +186,11 @@ impl Problem {
         let given = if data.value.reads_third() {
             let found = self.varying(
                 [&data.value, &data.by_u],
+                &Place::Edge(domain.edges[edge].id),
                 p,
                 v,
                 domain.scale / domain.conductivity,
-            );
-            slice::finite(domain, found.value, &Place::Edge(domain.edges[edge].id), p)?;
+            )?;
             Varying {
                 value: found.value - transfer * self.level / self.magnitude,
                 ..found

@@ -116,7 +116,7 @@ impl RunCard<'_> {
             );
             self.remarks(ui);
             // A remark may arrive late, and the buttons must then keep their focus and their clicks.
-            let row = UiBuilder::new().id(Id::new(("run's buttons", self.run.ticket)));
+            let row = UiBuilder::new().scope_id(Id::unique(("run's buttons", self.run.ticket)));
             ui.scope_builder(row, |ui| {
                 ui.horizontal(|ui| self.buttons(ui, wishes, commands));
             });

@@ -212,14 +212,6 @@ impl Window {
         (0..times).for_each(|_| self.press("Zoom in tenfold"));
     }
 
-    fn slide(&mut self, label: &str, value: f64) {
-        self.wait_until(label, |window| {
-            let slider = window.0.query_by_role_and_label(Role::Slider, label);
-            slider.is_some_and(|slider| !slider.accesskit_node().is_disabled())
-        });
-        self.slide(label, value);
-    }
-
     /// Follows the hint of a step that speaks of an earlier step's run.
     fn train_if_there_is_no_run(&mut self) {
         if self.app().study.training.is_none() {

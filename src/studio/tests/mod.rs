@@ -191,7 +191,12 @@ impl Window {
         self.operate(|window| window.0.get_by_label(label).click_accesskit());
     }
 
+    /// Moves a slider, once it can be moved.
     fn slide(&mut self, label: &str, value: f64) {
+        self.wait_until(label, |window| {
+            let slider = window.0.query_by_role_and_label(Role::Slider, label);
+            slider.is_some_and(|slider| !slider.accesskit_node().is_disabled())
+        });
         self.operate(|window| {
             let slider = window.0.get_by_role_and_label(Role::Slider, label);
             slider.set_value_accesskit(value);

@@ -9,10 +9,11 @@
 //! error of the fine fit = (remainder · ‖fine − coarse‖ + unresolved data) / ‖fine‖
 //! ```
 //!
-//! and likewise for each γ and each eigenvalue. `fit` makes one fit, and `refinement` decides where
-//! the next level gets finer.
+//! and likewise for each γ and each eigenvalue. `fit` makes one fit, `indicators` finds where it is
+//! too coarse, and `refinement` plans the next level.
 
 mod fit;
+mod indicators;
 mod refinement;
 
 use std::sync::Arc;
@@ -98,7 +99,7 @@ impl Comparison {
         let mut gamma_errors = Vec::new();
         let mut of_gammas = Vec::new();
         for (((after, before), size), surplus) in
-            terms.zip(refinement::surpluses_at_terms(problem, fine))
+            terms.zip(indicators::surpluses_at_terms(problem, fine))
         {
             let difference = (after.value - before.value).abs();
             let seen = remainder.max(LEAST_REMAINDER_OF_NUMBER) * difference;
@@ -268,7 +269,7 @@ impl ElementLoop {
                 witness: Some(witness),
             };
         }
-        let worst = refinement::worst(&self.meshed, fine);
+        let worst = indicators::worst(&self.meshed, fine);
         Answer {
             solution: Arc::new(solution),
             previous: None,
@@ -278,7 +279,7 @@ impl ElementLoop {
             worst: problem.domain.user_from_unit(worst),
             levels: self.levels,
             unknowns: fine.unknowns,
-            loss: refinement::total_indicator(&self.meshed, fine).powi(2),
+            loss: indicators::total_indicator(&self.meshed, fine).powi(2),
         }
     }
 }
@@ -311,7 +312,7 @@ impl Strategy for ElementLoop {
             Err(halt) => return Err(halt),
         };
         let [before, after] =
-            [&coarse, &fine].map(|fit| refinement::total_indicator(&self.meshed, fit));
+            [&coarse, &fine].map(|fit| indicators::total_indicator(&self.meshed, fit));
         let fall = (after / before)
             .min(SLOWEST_FALL)
             .max(self.plan.fall_of_strips());

@@ -1,54 +1,49 @@
 //! The degree and the grading of each level of elements.
 //!
-//! An element's error indicator is the size of its highest coefficients, times a power of its
-//! diameter h that says how much an error there disturbs u:
-//!
-//! ```text
-//! indicator = surplus · h^min(λ, 1)   round a corner,      surplus · h   elsewhere.
-//! ```
-//!
 //! A tip with a large indicator gets more rings, and a strip more strips. Elsewhere the degree rises
-//! if the coefficients fall quickly with it, and the triangle is halved if they do not.
+//! if the coefficients fall quickly with it, and the triangle is halved if they do not. If the reason
+//! is a layer along one of its faces, that face gets strips instead.
 
 use super::fit::Fit;
+use super::indicators::{Indicator, faces_with_layers, indicators};
 use crate::geometry::CornerKind;
-use crate::math::{Point, length};
 use crate::numerics::Stopped;
-use crate::numerics::elements::{Cell, Grading, MOST_DEGREE, RING_RATIO, Surplus};
+use crate::numerics::elements::{Grading, MOST_DEGREE, RING_RATIO};
 use crate::numerics::patches::Halt;
 use crate::numerics::solution::singular_terms;
 use crate::physics::diffusion::Problem;
 use crate::physics::{Fault, Place};
-use rustc_hash::FxHashMap;
 
 /// The two fits of a level differ by this many degrees.
 const STEP: usize = 2;
 const LEAST_DEGREE: usize = 4;
 /// The first degree is this much above the number of digits that are asked for.
-const DEGREES_OVER_DIGITS: f64 = 3.0;
+const DEGREES_OVER_DIGITS: f64 = 4.0;
 /// For few digits, this many degrees for each are enough.
-const DEGREES_PER_DIGIT: f64 = 1.5;
+const DEGREES_PER_DIGIT: f64 = 1.7;
 /// An eigenvalue converges faster than a field, so its plan is made for this share of its digits.
 const SHARE_OF_EIGENVALUE_DIGITS: f64 = 0.75;
-/// A tip with no rings gives about this many digits, if it is stretched to its corner's exponent.
-const DIGITS_OF_SINGULAR_TIP: f64 = 4.0;
-/// It gives this many at another corner, where the source may add a logarithm.
-const DIGITS_OF_PLAIN_TIP: f64 = 3.5;
+/// A stretched tip gives about this many digits by itself.
+const DIGITS_OF_TIP: f64 = 5.0;
+/// It gives only this many if it is stretched to r^λ and u has a term like r too.
+const DIGITS_OF_MIXED_TIP: f64 = 3.0;
+/// For up to this many digits, a corner that is not singular needs no ring.
+const DIGITS_WITHOUT_RINGS: f64 = 3.5;
 /// Where the data jump, γ is read far from the tip, and that takes this many rings.
-const LEAST_RINGS_AT_JUMP: usize = 9;
+const LEAST_RINGS_AT_JUMP: usize = 10;
 /// The error of a tip goes with a power of its size that lies between these.
 const LEAST_RING_RATE: f64 = 2.0;
 const MOST_RING_RATE: f64 = 4.0;
 /// An inner ring raises the degree if its indicator is above this share of the largest.
 const WEIGHTY: f64 = 0.3;
-/// Coefficients that fall by less than this over two degrees belong to a rough function.
-const SMOOTH_FALL: f64 = 0.3;
 /// If fewer than this share of the triangles want a higher degree, halving them is cheaper.
 const WIDESPREAD: f64 = 0.1;
 /// No element is refined whose indicator is below this share of the largest.
 const NEGLIGIBLE: f64 = 0.01;
 /// Of a marked triangle, the sides above this share of its longest are halved.
 const LONG_SIDE: f64 = 0.6;
+/// A layer that is first seen in a fit gets this many strips.
+const FIRST_STRIPS: usize = 3;
 /// One level adds at most this many rings or strips.
 const MOST_NEW_CUTS: f64 = 6.0;
 /// A load that is not integrable at a face counts as converging with this power of a strip's depth.
@@ -78,86 +73,6 @@ pub(super) struct Plan {
     retries: usize,
 }
 
-/// One element's error indicators, in ξ and in η.
-struct Indicator {
-    cell: Cell,
-    sizes: [f64; 2],
-    is_smooth: bool,
-    centre: Point,
-}
-
-fn indicators(problem: &Problem, fit: &Fit) -> Vec<Indicator> {
-    let tiling = &fit.fields[0].tiling;
-    let indicators = tiling.cells().map(|cell| {
-        let fan = &tiling.fans[cell.fan];
-        let mut all = Surplus::default();
-        for field in &fit.fields[..problem.equation.unknowns()] {
-            let own = field.surplus(cell);
-            all.highest = [0, 1].map(|axis| all.highest[axis].hypot(own.highest[axis]));
-            all.lower = all.lower.hypot(own.lower);
-        }
-        let outline = fan.outline(cell);
-        let diameter = length(outline[2] - outline[0]).max(length(outline[3] - outline[1]));
-        let corner = fan.corner.map(|corner| &problem.domain.corners[corner]);
-        let power = match corner {
-            // An eigenvalue's error is the square of its mode's error in energy.
-            _ if problem.equation.is_eigen() => 0.0,
-            Some(corner) if !corner.is_conical() => corner.leading_exponent().min(1.0),
-            _ => 1.0,
-        };
-        Indicator {
-            cell,
-            sizes: all.highest.map(|size| size * diameter.powf(power)),
-            is_smooth: all.highest[0].hypot(all.highest[1]) < SMOOTH_FALL * all.lower,
-            centre: outline.iter().sum::<Point>() / 4.0,
-        }
-    });
-    indicators.collect()
-}
-
-impl Indicator {
-    fn size(&self) -> f64 {
-        self.sizes[0].hypot(self.sizes[1])
-    }
-}
-
-/// Returns the centre of the element with the largest indicator.
-pub(super) fn worst(problem: &Problem, fit: &Fit) -> Point {
-    let all = indicators(problem, fit).into_iter();
-    let worst = all.max_by(|a, b| a.size().total_cmp(&b.size()));
-    worst.map_or(Point::ZERO, |worst| worst.centre)
-}
-
-/// Returns for each singular function the largest surplus of an element round its corner. The tip is
-/// left out, since γ is not read there.
-pub(super) fn surpluses_at_terms(problem: &Problem, fit: &Fit) -> Vec<f64> {
-    let field = &fit.fields[0];
-    let mut largest = FxHashMap::default();
-    let key = |at: Point| [at.re, at.im].map(f64::to_bits);
-    for cell in field.tiling.cells().filter(|cell| cell.ring > 0) {
-        let fan = &field.tiling.fans[cell.fan];
-        if fan.corner.is_some() && cell.ring + 3 >= fan.rings.len() {
-            let [radial, angular] = field.surplus(cell).highest;
-            let entry = largest.entry(key(fan.shape.points[0])).or_insert(0.0);
-            *entry = radial.hypot(angular).max(*entry);
-        }
-    }
-    let corners = singular_terms(problem)
-        .into_iter()
-        .map(|(corner, _)| problem.domain.corners[corner].at);
-    corners
-        .map(|at| largest.get(&key(at)).copied().unwrap_or(0.0))
-        .collect()
-}
-
-/// Returns the indicator of all elements together.
-pub(super) fn total_indicator(problem: &Problem, fit: &Fit) -> f64 {
-    indicators(problem, fit)
-        .iter()
-        .map(Indicator::size)
-        .fold(0.0, f64::hypot)
-}
-
 /// Returns how many cuts it takes to shrink a length by a factor.
 fn cuts_for(factor: f64) -> f64 {
     -factor.log(RING_RATIO)
@@ -179,18 +94,23 @@ fn ring_rate(problem: &Problem, index: usize) -> f64 {
 fn first_rings(problem: &Problem, index: usize, digits: f64) -> usize {
     let corner = &problem.domain.corners[index];
 
-    let free_digits = if corner.is_singular() || ring_rate(problem, index) <= 1.0 {
-        DIGITS_OF_SINGULAR_TIP
-    } else if corner.is_listed() {
-        DIGITS_OF_PLAIN_TIP
-    } else {
+    let rate = ring_rate(problem, index);
+    let is_rough = corner.is_singular() || rate <= 1.0;
+    if !is_rough && (!corner.is_listed() || digits <= DIGITS_WITHOUT_RINGS) {
         return 0;
+    }
+    let is_mixed = corner.is_singular() && !problem.is_pure(corner);
+    let of_tip = if is_mixed {
+        DIGITS_OF_MIXED_TIP
+    } else {
+        DIGITS_OF_TIP
     };
-    let rings = cuts_for(10_f64.powf(digits - free_digits)) / ring_rate(problem, index);
-    let least = match (corner.is_singular(), problem.jump(index) != 0.0) {
-        (true, true) => LEAST_RINGS_AT_JUMP,
-        (true, false) => 1,
-        (false, _) => 0,
+    let rings = cuts_for(10_f64.powf(digits - of_tip)) / rate;
+    let least = if corner.is_singular() && problem.jump(index) != 0.0 {
+        LEAST_RINGS_AT_JUMP
+    } else {
+        // With two, the coarse fit has one fewer, and so shows what the tip misses.
+        1 + usize::from(is_mixed && digits > DIGITS_WITHOUT_RINGS)
     };
     (rings.ceil() as usize).max(least)
 }
@@ -302,6 +222,24 @@ impl Plan {
         }
     }
 
+    /// Gives strips to the faces whose layers make some marked triangles rough, and takes the marks
+    /// off those. It tells whether there were any.
+    fn take_up_layers(&mut self, problem: &Problem, fit: &Fit, marks: &mut [Option<bool>]) -> bool {
+        let before = self.grading.is_layered.clone();
+        for (triangle, mark) in marks.iter_mut().enumerate() {
+            if *mark != Some(false) {
+                continue;
+            }
+            for face in faces_with_layers(fit, triangle) {
+                if !before[face] && !problem.domain.is_axis(face) {
+                    self.grading.is_layered[face] = true;
+                    *mark = None;
+                }
+            }
+        }
+        self.grading.is_layered != before
+    }
+
     /// Makes the plan finer where a fit falls short, and tells whether it could. `problem` has the
     /// cuts that the elements follow, and `whole` has the corners that the γ belong to.
     pub(super) fn refine(
@@ -379,13 +317,17 @@ impl Plan {
                 wants_degree |= missed > shortfall.of_u;
             }
         }
+        let has_new_layers = self.take_up_layers(problem, fit, &mut marks);
+        if has_new_layers {
+            more_strips = more_strips.max(FIRST_STRIPS.saturating_sub(self.grading.strips));
+        }
         let smooth = marks.iter().filter(|&&mark| mark == Some(true)).count();
         let is_widespread = smooth as f64 >= WIDESPREAD * marks.len() as f64;
         let raises = (wants_degree || is_widespread) && self.degree + STEP <= MOST_DEGREE;
 
         // After a rise of the degree, this fit is the coarse one, so each corner needs a new ring.
         for (rings, more) in self.grading.rings.iter_mut().zip(more_rings) {
-            *rings += more.max(usize::from(raises && *rings > 1));
+            *rings += more.max(usize::from(raises && *rings > 0));
         }
         self.grading.strips += more_strips.max(usize::from(raises && self.grading.strips > 0));
         self.degree += if raises { STEP } else { 0 };
@@ -394,11 +336,17 @@ impl Plan {
         let sides: Vec<_> = halved
             .flat_map(|triangle| self.long_sides(triangle))
             .collect();
-        if self.grading.halve(&problem.domain, &sides).is_err() {
+        let domain = &problem.domain;
+        let halved = self.grading.halve(domain, &sides);
+        if halved
+            .and_then(|()| self.grading.narrow_fans(domain))
+            .is_err()
+        {
             return false;
         }
         self.settle_rings(problem);
         raises
+            || has_new_layers
             || !sides.is_empty()
             || (&self.grading.rings, self.grading.strips) != (&before.0, before.1)
     }

@@ -312,3 +312,39 @@ fn a_conductivity_that_jumps_within_its_formula_is_followed() {
     );
     assert_near(value(&solution, 0.37, 0.5), 0.37 / (0.37 + 0.063), 1e-8);
 }
+
+#[test]
+fn a_slit_that_branches_is_the_same_in_both_directions() {
+    let [left, right] = [["[1, 0]", "[0, 1]"], ["[0, 1]", "[1, 0]"]].map(|[first, second]| {
+        let text = format!(
+            "[equation]\nsource = 1\n[domain]\nvertices = [[-2, -2], [2, -2], [2, 2], [-2, 2]]\n\
+             [[domain.holes]]\nvertices = [[0, 0], {first}, [0, 0], {second}, [0, 0], [-1, -1]]"
+        );
+        value(&solution_of(&text, 1e-5), 1.0, -0.5)
+    });
+    assert_near(left, right, 1e-4);
+}
+
+#[test]
+fn a_layer_that_only_the_nonlinearity_makes_is_found_and_followed() {
+    let edges = "edges = ['neumann', { dirichlet = 1 }, 'neumann', 'dirichlet']";
+    let text = format!("[equation]\nconductivity = 'exp(10*u)'\n{SQUARE}{edges}");
+    let solution = solution_of(&text, 1e-6);
+    for x in [1e-4, 0.01, 0.5] {
+        let wanted = 0.1 * (x * 10_f64.exp_m1()).ln_1p();
+        assert_near(value(&solution, x, 0.4), wanted, 1e-4);
+    }
+}
+
+#[test]
+fn a_thin_barrier_in_the_conductivity_is_within_the_estimate() {
+    let k = |x: f64| 1.0 - 0.999 * (-((x - 0.37) / 0.002).powi(2)).exp();
+    let edges = "edges = ['neumann', { dirichlet = 1 }, 'neumann', 'dirichlet']";
+    let text = format!(
+        "[equation]\nconductivity = '1 - 0.999*exp(-((x - 0.37)/0.002)^2)'\n{SQUARE}{edges}"
+    );
+    let answer = solve(&problem_of(&text).unwrap(), 0.05).unwrap();
+    let resistance: f64 = (0..200_000).map(|n| 5e-6 / k(5e-6 * f64::from(n))).sum();
+    let error = (value(&answer.solution, 0.3, 0.5) - 0.3 / resistance).abs();
+    assert!(error < answer.estimate, "{error} {}", answer.estimate);
+}
