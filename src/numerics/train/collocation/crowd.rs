@@ -3,7 +3,7 @@
 
 use std::f64::consts::PI;
 
-use crate::math::{Curve, Point, dot, length};
+use crate::math::{Curve, Point, bounds, dot, length};
 use crate::physics::diffusion::{Corner, Domain};
 
 /// The shape says where a crowd's points lie, and how they thin out.
@@ -24,6 +24,11 @@ pub(super) enum CrowdShape<'a> {
     },
     /// The points lie along every edge, and thin out by a factor e over each `depth`.
     Rim { domain: &'a Domain, depth: f64 },
+    /// The points are evenly spread over a box, and those in one part are kept.
+    Part {
+        part: &'a Domain,
+        corners: [Point; 2],
+    },
 }
 
 /// A crowd is a number of points with one shape.
@@ -32,7 +37,24 @@ pub(super) struct Crowd<'a> {
     pub(super) count: usize,
 }
 
-impl Crowd<'_> {
+/// At most this many points are drawn in a box for each that is wanted in its part.
+const MOST_DRAWS: f64 = 200.0;
+
+fn box_area([low, high]: [Point; 2]) -> f64 {
+    (high - low).re * (high - low).im
+}
+
+impl<'a> Crowd<'a> {
+    /// Makes a crowd of about `count` points in one part.
+    pub(super) fn in_part(part: &'a Domain, count: usize) -> Self {
+        let corners = bounds(part.curves());
+        let draws = (box_area(corners) / part.area()).min(MOST_DRAWS);
+        Self {
+            shape: CrowdShape::Part { part, corners },
+            count: (draws * count as f64) as usize,
+        }
+    }
+
     pub(super) fn disc(centre: Point, inner: f64, outer: f64, count: usize) -> Self {
         let shape = CrowdShape::Disc {
             centre,
@@ -61,6 +83,13 @@ impl Crowd<'_> {
             } => {
                 let spread = (s * (outer / inner).powi(2).ln_1p()).exp_m1();
                 centre + Point::from_polar(inner * spread.sqrt(), 2.0 * PI * t)
+            }
+            CrowdShape::Part {
+                part,
+                corners: [low, high],
+            } => {
+                let at = low + Point::new(s * (high - low).re, t * (high - low).im);
+                return part.contains(at).then_some(at);
             }
             CrowdShape::Rim { domain, depth } => {
                 let mut along = s * domain.perimeter();
@@ -101,6 +130,7 @@ impl Crowd<'_> {
                 f64::from(square < outer * outer)
                     / (PI * (square + inner * inner) * (outer / inner).powi(2).ln_1p())
             }
+            CrowdShape::Part { part, corners } => f64::from(part.contains(p)) / box_area(corners),
             CrowdShape::Rim { domain, depth } => {
                 let beside = domain
                     .curves()

@@ -66,6 +66,7 @@ impl<'a> Sampler<'a> {
         crowds.extend(self.at_lenses());
         crowds.extend(self.at_bare_peaks());
         crowds.extend(self.in_boundary_layer());
+        crowds.extend(self.in_parts());
         for crowd in &crowds {
             let cube = sequence(problem.extent.dimension(), &mut self.rng);
             for [s, t, height] in cube.take(crowd.count) {
@@ -250,6 +251,20 @@ impl<'a> Sampler<'a> {
             ));
         }
         crowds
+    }
+
+    /// Returns a crowd for each part of a general problem, if it has several. Its functions do not solve
+    /// the equation, so even a small part needs more points than it has functions.
+    fn in_parts(&self) -> Vec<Crowd<'a>> {
+        let parts = self.problem.parts();
+        if parts.len() == 1 || !self.problem.is_general() {
+            return Vec::new();
+        }
+        let each = self.plan.points / parts.len();
+        parts
+            .iter()
+            .map(|part| Crowd::in_part(&part.domain, each))
+            .collect()
     }
 
     /// Returns what a point adds to the loss of u = 0.

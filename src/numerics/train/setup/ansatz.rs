@@ -138,7 +138,8 @@ impl Setup {
     fn frozen_series(&self, index: usize) -> FrozenSeries {
         let parts = self.problem.parts();
         let corners = self.enriched_corners(&parts[index]);
-        let most = MOST_FUNCTIONS / parts.len().div_ceil(2);
+        // The parts share the points on their borders, which more functions would slip between.
+        let most = MOST_FUNCTIONS / parts.len();
         FrozenSeries::new(
             &self.problem,
             &parts[index],
