@@ -4,7 +4,7 @@
 //! Aᵢᵢ = L Lᵀ,      W = Aₛᵢ L⁻ᵀ,      Schur complement = Aₛₛ − W Wᵀ.
 //! ```
 //!
-//! faer needs three calls for this, which take about three times as long on an element's matrix.
+//! faer needs three calls for this, which take about twice as long on an element's matrix.
 //! The result is *packed*: its columns follow each other, each from the diagonal down.
 
 use pulp::{Simd, WithSimd};

@@ -2,7 +2,8 @@
 //! a sparse graph.
 //!
 //! faer has a sparse factorisation too, but it must find the blocks again among the entries. These
-//! are its times over ours, for ordering and factoring on one thread, on triangular grids of patches:
+//! are its times over ours, for ordering and factoring on one thread, on triangular grids of patches,
+//! with each node in a panel of its own:
 //!
 //! | Patches | Unknowns on each | faer / ours |
 //! |---|---|---|

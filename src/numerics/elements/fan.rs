@@ -18,8 +18,10 @@ use crate::math::{Curve, Locator, Point, Triangle, cross, length};
 const LEAST_R: f64 = 1e-100;
 /// Data are read no nearer to the apex than this, since a point there has too few digits.
 const NEAREST: f64 = 1e-13;
-/// A bounded gradient is read no nearer to the apex than this ξ of a stretched tip.
-const LEAST_XI_OF_GRADIENT: f64 = 0.1;
+/// A bounded gradient is read no nearer to the apex than this ξ, where rounding would spoil it.
+const LEAST_XI: f64 = 1e-5;
+/// A stretched tip magnifies the errors of its slopes towards the apex, so it has this instead.
+const LEAST_STRETCHED_XI: f64 = 0.15;
 /// Newton's method finds the coordinates of a point in a curved fan within this many steps.
 const MOST_STEPS: usize = 12;
 
@@ -151,13 +153,14 @@ impl Fan {
         }
     }
 
-    /// Returns the least ξ at which an element's gradient is to be read. Towards the apex, a stretched
-    /// tip magnifies the errors of its slopes without bound.
+    /// Returns the least ξ at which an element's gradient is to be read.
     pub(super) fn least_xi(&self, cell: Cell) -> f64 {
-        if cell.ring == 0 && self.power > 1.0 && !self.is_singular {
-            LEAST_XI_OF_GRADIENT
-        } else {
+        if cell.ring > 0 || self.is_singular {
             0.0
+        } else if self.power > 1.0 {
+            LEAST_STRETCHED_XI
+        } else {
+            LEAST_XI
         }
     }
 

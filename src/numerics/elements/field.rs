@@ -109,14 +109,32 @@ impl ElementField {
     /// Returns the value and the gradient at each point. The Laplacian is left at zero.
     pub(crate) fn jets(&self, points: &[Point]) -> Vec<Jet> {
         self.at_each(points, |_, cell, [xi, eta]| {
-            let least = self.tiling.fans[cell.fan].least_xi(cell);
+            let fan = &self.tiling.fans[cell.fan];
+            let least = fan.least_xi(cell);
             if xi >= least {
                 return self.jet_in(cell, [xi, eta]);
             }
-            Jet {
-                value: self.value_in(cell, [xi, eta]),
-                ..self.jet_in(cell, [least, eta])
+            // Nearer to the apex, the gradient is continued along a straight line in r.
+            let near = self.jet_in(cell, [least, eta]).gradient();
+            let far = self.jet_in(cell, [2.0 * least, eta]).gradient();
+            let share = ((xi / least).powf(fan.power) - 1.0) / (fan.power.exp2() - 1.0);
+            Jet::new(
+                self.value_in(cell, [xi, eta]),
+                near + (far - near) * share,
+                0.0,
+            )
+        })
+    }
+
+    /// Returns the surplus of the corner's tip that holds each point, or zero if none does. A tip
+    /// converges so slowly that two fits may share its error.
+    pub(crate) fn tip_surpluses(&self, points: &[Point]) -> Vec<f64> {
+        self.at_each(points, |_, cell, _| {
+            if cell.ring > 0 || self.tiling.fans[cell.fan].corner.is_none() {
+                return 0.0;
             }
+            let [radial, angular] = self.surplus(cell).highest;
+            radial.hypot(angular)
         })
     }
 
@@ -134,7 +152,7 @@ impl ElementField {
     ) -> Vec<f64> {
         self.at_each(points, |p, cell, [xi, eta]| {
             let fan = &self.tiling.fans[cell.fan];
-            let xi = xi.max(LEAST_DEPTH).max(3.0 * fan.least_xi(cell));
+            let xi = xi.max(LEAST_DEPTH).max(2.0 * fan.least_xi(cell));
             let gradients = fan.place(cell, [xi, eta]).gradients();
             let mut laplacian = 0.0;
             for (axis, gradient) in gradients.into_iter().enumerate() {

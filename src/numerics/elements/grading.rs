@@ -24,7 +24,8 @@ const HIGHEST_POWER: f64 = 1e4;
 /// That of a conical point is at most this, since little of the body lies near the axis to hold it.
 const HIGHEST_CONICAL_POWER: f64 = 4.5;
 /// At a corner that is not singular, a tip inside rings has this power. A whole number keeps the
-/// smooth part of u a polynomial, and this one smooths terms such as r^1.2 and r² ln r.
+/// smooth part of u a polynomial, and this one smooths terms such as r^1.2 and r² ln r. A tip on the
+/// axis has too little weight to be stretched so far.
 const POWER_OF_PLAIN_TIP: f64 = 3.0;
 /// The faces with strips are parted from each other in at most this many rounds.
 const MOST_ROUNDS: usize = 16;
@@ -71,7 +72,7 @@ fn tip_power(corner: &Corner, rings: usize) -> f64 {
     };
     if corner.is_singular() {
         corner.leading_exponent().recip().min(highest)
-    } else if rings > 0 {
+    } else if rings > 0 && !corner.is_conical() {
         POWER_OF_PLAIN_TIP
     } else {
         1.0

@@ -1,9 +1,9 @@
 //! The continuous functions of one degree p on a tiling, with their numbers.
 //!
-//! An element has the products Nᵢ(ξ) Nⱼ(η). Four of them belong to its vertices, p − 1 to each side,
-//! and the rest to its interior. Those of one vertex or one side make a *block*, and all the blocks
-//! together make the *skeleton*, which is numbered first. A vector has `C` components for each
-//! number. A tip has a side of no length, whose functions are held at zero.
+//! An element has the products Nᵢ(ξ) Nⱼ(η) whose [`rank`] is at most p. Four of them belong to its
+//! vertices, p − 1 to each side, and the rest to its interior. Those of one vertex or one side make a
+//! *block*, and all the blocks together make the *skeleton*, which is numbered first. A vector has `C`
+//! components for each number. A tip has a side of no length, whose functions are held at zero.
 
 use std::sync::Arc;
 

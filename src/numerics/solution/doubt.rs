@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Intensity, Solution};
+use super::{Body, Intensity, Solution, Summand};
 use crate::math::{Measured, Point, Site, length};
 use crate::platform::wire;
 
@@ -131,6 +131,28 @@ impl Solution {
         least
     }
 
+    /// Returns what the finite elements at the corners add to the error of u at some points.
+    fn errors_of_tips(&self, points: &[[f64; 3]], mode: usize) -> Vec<f64> {
+        let Some(Summand {
+            body: Body::Elements(field),
+            scale,
+            ..
+        }) = self.summands.get(mode)
+        else {
+            return vec![0.0; points.len()];
+        };
+        let domain = &self.problem.domain;
+        let points: Vec<_> = points
+            .iter()
+            .map(|&[x, y, _]| domain.unit_from_user(Point::new(x, y)))
+            .collect();
+        field
+            .tip_surpluses(&points)
+            .iter()
+            .map(|surplus| surplus * scale.abs())
+            .collect()
+    }
+
     /// Returns u with its error at points `[x, y, z]` in the user's units. It is undefined outside,
     /// and at a point source.
     pub(crate) fn measured_values(&self, points: &[[f64; 3]], mode: usize) -> Vec<Measured> {
@@ -142,6 +164,8 @@ impl Solution {
         let witness = self.doubt.witness.as_ref();
         let witnessed = witness.map(|witness| witness.values(points, mode));
 
+        let of_tips = self.errors_of_tips(points, mode);
+
         let mut values = Vec::with_capacity(points.len());
         for (k, sample) in self.samples(points, mode).iter().enumerate() {
             let other = witnessed.as_ref().map(|values| values[k]);
@@ -152,7 +176,7 @@ impl Solution {
                 Some(other) if self.is_at_flat_corner(points[k]) => other.value - found.value,
                 _ => 0.0,
             };
-            found.error = found.error + least + change.abs();
+            found.error = found.error + least + change.abs() + of_tips[k];
             values.push(found);
         }
         values

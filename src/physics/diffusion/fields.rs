@@ -139,7 +139,7 @@ impl Problem {
                 .collect();
         }
         let slice = self.slice_at(z);
-        let unit_of_source = self.magnitude * domain.conductivity / domain.scale.powi(2);
+        let unit_of_source = self.unit_of_source();
         let residuals = jets.iter().zip(points).map(|(u, &p)| {
             let conductivity = domain.conductivity * domain.conductivity_at(p);
             reaction * u.value - conductivity * u.laplacian - unit_of_source * slice.source(p)
@@ -150,7 +150,7 @@ impl Problem {
     /// Returns the residual of a general equation at one point, in the user's units.
     fn general_residual(&self, p: Point, u: Jet, reaction: f64) -> f64 {
         let domain = &self.domain;
-        let unit = self.magnitude * domain.conductivity / domain.scale.powi(2);
+        let unit = self.unit_of_source();
         self.equation_residual(p, domain.unit_eigenvalue(reaction), self.scaled(u))
             .map_or(f64::NAN, |[residual, size]| residual * size * unit)
     }

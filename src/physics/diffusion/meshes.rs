@@ -144,14 +144,13 @@ impl Problem {
     /// Where the source or k goes as a low power of the distance from a face, a strip along that face
     /// leaves an error that goes as a power of its depth. This lists the latter for each such face.
     pub(crate) fn rough_faces(&self) -> Vec<Option<f64>> {
-        let unit_of_source = self.magnitude * self.domain.conductivity / self.domain.scale.powi(2);
         let powers = (0..self.domain.face_count()).map(|face| {
             let (_, material) = self.domain.face(face);
             let source = &self.formulas.sources[material].formula;
             let entries = self.formulas.media[material].formulas();
             let formulas = entries
                 .map(|entry| (entry, 0.0))
-                .chain([(source, unit_of_source)]);
+                .chain([(source, self.unit_of_source())]);
             let varying = formulas.filter(|(formula, _)| formula.constant().is_none());
             let least = varying
                 .filter_map(|(formula, usual)| self.power_at_face(formula, usual, face))

@@ -61,6 +61,11 @@ impl Problem {
         self.generality().is_some()
     }
 
+    /// Returns the user's source that is one in unit coordinates.
+    pub(super) fn unit_of_source(&self) -> f64 {
+        self.magnitude * self.domain.conductivity / self.domain.scale.powi(2)
+    }
+
     fn unscaled(&self, v: f64) -> f64 {
         self.level + self.magnitude * v
     }

@@ -1,7 +1,7 @@
 //! The direct solve by [hp elements](crate::numerics::elements), for any flat problem.
 //!
 //! Each level has two fits. The fine one has two degrees more than the coarse one, and one more
-//! ring at each corner that has any. Their difference is about the error of the coarse one:
+//! ring at each corner that has several. Their difference is about the error of the coarse one:
 //!
 //! ```text
 //! q                     = error indicator of the fine fit / that of the coarse fit

@@ -21,6 +21,11 @@ const LEAST_DEGREE: usize = 4;
 const DEGREES_OVER_DIGITS: f64 = 4.0;
 /// For few digits, this many degrees for each are enough.
 const DEGREES_PER_DIGIT: f64 = 1.7;
+/// A mesh with more triangles than this is large.
+const MANY_TRIANGLES: usize = 1000;
+/// Peaks that need a large mesh will need smaller triangles yet. The first level is then planned for
+/// only this many digits, since a high degree would leave no room for those.
+const DIGITS_ON_MANY_PEAKS: f64 = 3.0;
 /// An eigenvalue converges faster than a field, so its plan is made for this share of its digits.
 const SHARE_OF_EIGENVALUE_DIGITS: f64 = 0.75;
 /// A stretched tip gives about this many digits by itself.
@@ -40,6 +45,8 @@ const WEIGHTY: f64 = 0.3;
 const WIDESPREAD: f64 = 0.1;
 /// No element is refined whose indicator is below this share of the largest.
 const NEGLIGIBLE: f64 = 0.01;
+/// A large mesh has little room left, so it is refined only down to this share.
+const NEGLIGIBLE_AMONG_MANY: f64 = 0.1;
 /// Of a marked triangle, the sides above this share of its longest are halved.
 const LONG_SIDE: f64 = 0.6;
 /// A layer that is first seen in a fit gets this many strips.
@@ -96,8 +103,10 @@ fn first_rings(problem: &Problem, index: usize, digits: f64) -> usize {
 
     let rate = ring_rate(problem, index);
     let is_rough = corner.is_singular() || rate <= 1.0;
+    // Beside a Robin edge, u takes on the corner's own form only within 1/α.
+    let for_transfer = cuts_for(corner.transfer() * corner.clearance).max(0.0);
     if !is_rough && (!corner.is_listed() || digits <= DIGITS_WITHOUT_RINGS) {
-        return 0;
+        return for_transfer as usize;
     }
     let is_mixed = corner.is_singular() && !problem.is_pure(corner);
     let of_tip = if is_mixed {
@@ -112,7 +121,7 @@ fn first_rings(problem: &Problem, index: usize, digits: f64) -> usize {
         // With two, the coarse fit has one fewer, and so shows what the tip misses.
         1 + usize::from(is_mixed && digits > DIGITS_WITHOUT_RINGS)
     };
-    (rings.ceil() as usize).max(least)
+    (rings.ceil() as usize).max(least) + for_transfer as usize
 }
 
 impl Plan {
@@ -123,9 +132,12 @@ impl Plan {
         if problem.equation.is_eigen() {
             digits *= SHARE_OF_EIGENVALUE_DIGITS;
         }
+        let mut grading = Grading::new(domain, problem.element_mesh()?);
+        if grading.mesh.triangles.len() > MANY_TRIANGLES && !problem.peaks.is_empty() {
+            digits = digits.min(DIGITS_ON_MANY_PEAKS);
+        }
         let degree = (digits + DEGREES_OVER_DIGITS).min(DEGREES_PER_DIGIT * digits);
         let degree = (degree.round() as usize).clamp(LEAST_DEGREE, MOST_DEGREE - 2 * STEP);
-        let mut grading = Grading::new(domain, problem.element_mesh()?);
         for (index, rings) in grading.rings.iter_mut().enumerate() {
             *rings = first_rings(problem, index, digits);
         }
@@ -259,7 +271,13 @@ impl Plan {
         } else {
             shortfall.largest()
         };
-        let threshold = largest * (0.5 / factor).clamp(NEGLIGIBLE, 0.5);
+        let is_large = tiling.fans.len() > MANY_TRIANGLES;
+        let negligible = if is_large {
+            NEGLIGIBLE_AMONG_MANY
+        } else {
+            NEGLIGIBLE
+        };
+        let threshold = largest * (0.5 / factor).clamp(negligible, 0.5);
         let new_cuts = |size: f64, rate: f64| {
             (cuts_for(size / largest * factor * 2.0) / rate)
                 .ceil()

@@ -348,3 +348,52 @@ fn a_thin_barrier_in_the_conductivity_is_within_the_estimate() {
     let error = (value(&answer.solution, 0.3, 0.5) - 0.3 / resistance).abs();
     assert!(error < answer.estimate, "{error} {}", answer.estimate);
 }
+
+#[test]
+fn the_gradient_is_right_at_an_ordinary_corner_and_at_the_end_of_an_axis() {
+    let gradient = |text: &str, tolerance: f64, x: f64, y: f64| {
+        let samples = solution_of(text, tolerance).samples(&[[x, y, 0.0]], 0);
+        Point::new(samples[0][1], samples[0][2])
+    };
+    let quadratic = format!(
+        "[equation]\nconductivity = '1 + x'\nsource = 'exact'\n{SQUARE}edges = [{}]\n\
+         [exact]\nu = 'x^2 + y^2'",
+        ["{ dirichlet = 'exact' }"; 4].join(", ")
+    );
+    let cylinder = format!("[equation]\nsource = 1\n{SQUARE}revolved = true");
+    for tolerance in [1e-2, 1e-4, 1e-6] {
+        let found = gradient(&quadratic, tolerance, 1.0, 1.0);
+        assert!((found - Point::new(2.0, 2.0)).norm() < 1e-7, "{found}");
+        // This is the sum of the series in Bessel's functions.
+        let found = gradient(&cylinder, tolerance, 0.0, 0.0);
+        assert!(
+            (found - Point::I * 0.425_986).norm() < 10.0 * tolerance,
+            "{found}"
+        );
+    }
+}
+
+/// u is smooth, so every γ is zero.
+#[test]
+fn the_corners_of_a_strong_grain_and_a_strong_robin_edge_have_honest_numbers() {
+    let solution = solution_of(
+        "[equation]\nconductivity = [[1, 0], [0, 100]]\nsource = 'exact'\n\
+         [domain]\nvertices = [[0, 0], [1.64, -0.33], [1.1, 1.23], [0, 0.7]]\n\
+         edges = [{ robin = 'exact', alpha = 0.1 }, { robin = 'exact', alpha = 1000 }, \
+         { dirichlet = 'exact' }, 'neumann']\n[exact]\nu = 'x*x*y + sin(y)'",
+        1e-5,
+    );
+    assert!(!solution.intensities.is_empty());
+    for term in &solution.intensities {
+        let Measured { value, error } = term.gammas[0];
+        assert!(value.abs() < 3.0 * error, "{value} ± {error}");
+    }
+    for r in [1e-2, 1e-4, 1e-6] {
+        let [x, y] = [1.1 - 0.3 * r, 1.23 - r];
+        let found = solution.measured_values(&[[x, y, 0.0]], 0)[0];
+        assert!(
+            (found.value - x * x * y - y.sin()).abs() < 3.0 * found.error,
+            "{found:?}"
+        );
+    }
+}

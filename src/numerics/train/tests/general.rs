@@ -98,3 +98,26 @@ fn a_bent_slit_trains_on_patches_at_once_or_is_refused() {
     });
     assert!(format!("{:?}", refusal.unwrap_err()).contains("slit that bends"));
 }
+
+/// The fin is a small part, with as many functions as the large one.
+#[test]
+fn a_steel_fin_in_the_lagging_of_a_pipe_is_learnt() {
+    let case = case_of(
+        r#"
+        [equation]
+        conductivity = 0.04
+        [domain]
+        revolved = true
+        vertices = [[0.05, 0], [0.12, 0], [0.12, 0.2], [0.05, 0.2]]
+        edges = ["neumann", { robin = 200, alpha = 10 }, "neumann", { dirichlet = 150 }]
+        [[domain.regions]]
+        vertices = [
+            [0.05, 0], [0.06, 0], [0.06, 0.09], [0.1, 0.09],
+            [0.1, 0.11], [0.06, 0.11], [0.06, 0.2], [0.05, 0.2],
+        ]
+        conductivity = 50"#,
+    );
+    let run = reaching(&case, 1e-3, 40);
+    let mirrored = run.solution().values_at(&[[0.09, 0.15, 0.0]], 0)[0].unwrap();
+    assert_value(&run, [0.09, 0.05], mirrored, 5e-3);
+}
