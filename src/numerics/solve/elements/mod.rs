@@ -211,8 +211,8 @@ pub(super) struct ElementLoop {
     tolerance: f64,
     work: Work,
     plan: Plan,
-    /// This is the fine fit of the last level.
-    last: Option<Fit>,
+    /// This is the fine fit of the last level, with its plan.
+    last: Option<(Fit, Plan)>,
     levels: usize,
     levels_without_gain: usize,
     least_shortfall: f64,
@@ -245,8 +245,8 @@ impl ElementLoop {
             interrupt,
         };
         let coarse = match self.last.take() {
-            Some(last) if last.fields[0].degree < self.plan.degree => last,
-            last => fitter.fit(&self.plan.coarser(), last.as_ref())?,
+            Some((fit, plan)) if self.plan.refines(&plan) => fit,
+            last => fitter.fit(&self.plan.coarser(), last.as_ref().map(|(fit, _)| fit))?,
         };
         let fine = fitter.fit(&self.plan, Some(&coarse))?;
         Ok([coarse, fine])
@@ -337,6 +337,7 @@ impl Strategy for ElementLoop {
         let better = is_better.then(|| self.answer(problem, [&coarse, &fine], &comparison));
         self.least_shortfall = self.least_shortfall.min(shortfall);
 
+        let plan = self.plan.clone();
         let stopped = if shortfall <= 1.0 {
             Some(if comparison.error <= self.tolerance {
                 Stopped::Converged
@@ -356,7 +357,7 @@ impl Strategy for ElementLoop {
         } else {
             None
         };
-        self.last = Some(fine);
+        self.last = Some((fine, plan));
         Ok(Progress { better, stopped })
     }
 }

@@ -72,6 +72,7 @@ impl Shortfall {
 }
 
 /// This says how fine a fit is.
+#[derive(Clone)]
 pub(super) struct Plan {
     pub(super) degree: usize,
     pub(super) grading: Grading,
@@ -179,6 +180,16 @@ impl Plan {
             grading: self.grading.coarser(),
             ..*self
         }
+    }
+
+    /// Tells whether a fit on an earlier plan can serve as the coarse one. It cannot if the rings or
+    /// the strips have reached their limit, since both fits would then share the error that those leave.
+    pub(super) fn refines(&self, earlier: &Self) -> bool {
+        let most = self.grading.coarser();
+        let mut rings = earlier.grading.rings.iter().zip(&most.rings);
+        earlier.degree < self.degree
+            && earlier.grading.strips <= most.strips
+            && rings.all(|(own, most)| own <= most)
     }
 
     /// Returns the share of a rough formula's error that one more strip leaves. The indicators do not

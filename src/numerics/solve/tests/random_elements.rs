@@ -319,3 +319,16 @@ fn random_general_problems_agree_with_a_finer_solve_within_an_honest_estimate() 
         )
     });
 }
+
+/// The rings at this hole's corners reach the limit that rounding sets.
+#[test]
+fn the_gamma_of_a_jump_on_a_tiny_hole_is_the_same_by_both_solvers() {
+    let text = "[domain]\nvertices = [[-1, -1], [1, -1], [1, 1], [-1, 1]]\n[[domain.holes]]\n\
+                vertices = [[0.003, 0.002], [0, 0.001], [0.001, -0.001]]\n\
+                edges = [{ dirichlet = 1 }, 'dirichlet', { dirichlet = 1 }]";
+    let draft = crate::io::parse_problem("test", text).unwrap().case.draft;
+    let truth = solved_by(SolverKind::Trefftz, &draft, 1e-9);
+    let answer = solved_by(SolverKind::Elements, &draft, 1e-6);
+    assert!(answer.estimate < 1e-6);
+    agrees(&draft, &answer, &truth).unwrap();
+}
