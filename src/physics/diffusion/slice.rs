@@ -94,7 +94,9 @@ impl<'a> Slice<'a> {
             return Ok(value);
         }
         let source = &self.problem.formulas.sources[self.domain().material_at(p)];
-        finite(self.domain(), value, &source.place, p)
+        let start = || self.problem.start_at(p);
+        self.problem
+            .finite((&source.formula, &source.place), value, p, start)
     }
 
     /// Returns the degree of the source, if it is a polynomial.
@@ -201,7 +203,10 @@ impl<'a> Slice<'a> {
     /// Returns g at a point of an edge, or a fault if it is not finite there.
     pub(crate) fn checked_data(&self, edge: usize, p: Point) -> Result<f64, Fault> {
         let place = Place::Edge(self.domain().edges[edge].id);
-        finite(self.domain(), self.data(edge, p), &place, p)
+        let formula = &self.problem.edge_data(edge).value;
+        let start = || self.problem.start_at(p);
+        self.problem
+            .finite((formula, &place), self.data(edge, p), p, start)
     }
 
     /// Returns the part of g that is a formula's own value, and not its derivative.

@@ -147,6 +147,27 @@ impl Problem {
             })
     }
 
+    /// Refuses the value of a formula if it is not finite. If the formula reads u, the fault names that.
+    pub(super) fn finite(
+        &self,
+        (formula, place): (&Formula, &Place),
+        value: f64,
+        p: Point,
+        v: impl FnOnce() -> f64,
+    ) -> Result<f64, Fault> {
+        if value.is_finite() || !self.is_nonlinear() || !formula.reads_third() {
+            return slice::finite(&self.domain, value, place, p);
+        }
+        let at = self.domain.user_from_unit(p);
+        let why = format!(
+            "has no finite value at {}, where u = {}: keep u within the formula's range, as \
+             sqrt(max(u, 0)) does, or start from another u by `guess`",
+            coordinates(at),
+            rounded(self.unscaled(v()), 6)
+        );
+        Err(Fault::new(place.clone(), why).at(at))
+    }
+
     /// Evaluates a formula of u with its derivative, or says where it is not finite. `unit` takes both
     /// to unit coordinates.
     fn varying(
@@ -158,20 +179,11 @@ impl Problem {
         unit: f64,
     ) -> Result<Varying, Fault> {
         let at = self.domain.user_from_unit(p);
-        let u = self.unscaled(v);
-        let found = value.value([at.re, at.im, u]) * unit / self.magnitude;
-        if !found.is_finite() && self.is_nonlinear() && value.reads_third() {
-            let why = format!(
-                "has no finite value at {}, where u = {}: keep u within the formula's range, as \
-                 sqrt(max(u, 0)) does, or start from another u by `guess`",
-                coordinates(at),
-                rounded(u, 6)
-            );
-            return Err(Fault::new(place.clone(), why).at(at));
-        }
+        let variables = [at.re, at.im, self.unscaled(v)];
+        let found = value.value(variables) * unit / self.magnitude;
         Ok(Varying {
-            value: slice::finite(&self.domain, found, place, p)?,
-            by_v: by_u.value([at.re, at.im, u]) * unit,
+            value: self.finite((value, place), found, p, || v)?,
+            by_v: by_u.value(variables) * unit,
         })
     }
 
