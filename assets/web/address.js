@@ -32,10 +32,11 @@ export function firstLink() {
 
 /** @param {(link: string) => void} open It is given each link that is put into the address bar. */
 export function watchAddress(open) {
-  addEventListener("hashchange", () => {
+  addEventListener("hashchange", ({ newURL }) => {
     clearTimeout(timer);
     shown = undefined;
-    const link = linkTo(location.hash.slice(1));
+    // The event comes a moment after the change, and by then the timer may have put the old fragment back.
+    const link = linkTo(new URL(newURL).hash.slice(1));
     if (link) open(link);
   });
 }

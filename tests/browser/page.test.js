@@ -166,6 +166,17 @@ test("a bad link is explained, a title stays text, and a lesson opens at a step"
   await tab.close();
 });
 
+test("a link opens though the address is written over at the same moment", async () => {
+  const tab = await site.visit("preset=motz");
+  await tab.find("File");
+  await tab.page.evaluate(() => {
+    location.hash = "preset=l-shape";
+    history.replaceState(null, "", "#preset=motz");
+  });
+  await tab.find("γ = 0.40193103");
+  await tab.close();
+});
+
 test("a long solve leaves the page alive, and gives way to the next problem", async () => {
   const square = "[domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]";
   const tab = await site.visit(`problem=${pack(`[equation]\nsource = 'sin(300*x*y)'\n${square}`)}`);
