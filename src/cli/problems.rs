@@ -31,7 +31,7 @@ pub(super) fn read(
 
 pub(super) fn corners(file: &Path, json: bool) -> Result<Printout, Failure> {
     let (file, setup) = read(file, None)?;
-    let report = Corners::new(&file.case.draft.title, &setup.problem, &[]);
+    let report = Corners::new(&file.case.draft.title, &setup.problem, None);
     Ok(Printout::new(&report, json, || prose::corners(&report)))
 }
 

@@ -86,6 +86,15 @@ impl Geometry {
             .chain(self.interfaces.iter().map(|interface| interface.curve))
     }
 
+    /// Lists the edges of the outline and its holes as they were drawn, before any was split.
+    pub(crate) fn drawn_edges(&self) -> impl Iterator<Item = VertexId> {
+        self.loops.iter().flat_map(|edges| {
+            let own = &self.edges[edges.clone()];
+            let last = own.iter().map(|edge| edge.id.index).max().unwrap_or(0);
+            (0..=last).map(|index| VertexId { index, ..own[0].id })
+        })
+    }
+
     pub(crate) fn face_count(&self) -> usize {
         self.edges.len() + 2 * self.interfaces.len()
     }

@@ -15,6 +15,19 @@ pub(crate) struct Site {
 }
 
 impl Site {
+    /// A vector problem is flat, so its sites use z for the index of a component of the unknown.
+    pub(crate) fn of_component(at: Point, component: usize) -> Self {
+        Self {
+            at,
+            z: component as f64,
+        }
+    }
+
+    /// Returns the index that [`Self::of_component`] was given.
+    pub(crate) fn component(self) -> usize {
+        self.z as usize
+    }
+
     pub(crate) fn all(points: &[Point], z: f64) -> Vec<Self> {
         points.iter().map(|&at| Self { at, z }).collect()
     }

@@ -14,6 +14,8 @@ mod panels;
 mod polar;
 pub(crate) mod polynomial;
 pub(crate) mod quadrature;
+mod roots;
+mod small;
 mod tensor;
 mod triangle;
 
@@ -27,5 +29,7 @@ pub(crate) use measured::Measured;
 pub(crate) use panels::Panels;
 pub(crate) use polar::LogPolar;
 pub(crate) use quadrature::{Rule, gauss, panel, relative};
+pub(crate) use roots::{Root, RootSearch};
+pub(crate) use small::{SmallMatrix, SmallVector};
 pub(crate) use tensor::Tensor;
 pub(crate) use triangle::Triangle;

@@ -5,11 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::Meaning;
 use crate::geometry::{Geometry, VertexId};
 use crate::geometry::{Location, Owner};
+use crate::notation::Choice;
 use crate::notation::exact;
 use crate::physics::diffusion::{
     Coefficient, Condition, Domain, Equation, Extent, Formulas, MAX_MODES, Outline, Prism, Problem,
     is_on_axis,
 };
+use crate::physics::elasticity::{self, Plane};
 use crate::physics::{Fault, Kind, Place};
 #[cfg(test)]
 use {crate::math::Point, crate::physics::diffusion::Vertex, strum::VariantArray};
@@ -30,12 +32,21 @@ pub(crate) struct Draft {
     pub(crate) modes: usize,
     /// A nonlinear solve starts from this formula, unless it is empty.
     pub(crate) guess: String,
+    /// This is read only for [`Kind::Elastic`].
+    pub(crate) plane: Plane,
+    /// This is the body force of a solid or a flow, along x and y.
+    pub(crate) force: [String; 2],
     /// The outer outline, then the holes, the regions and the wells.
     pub(crate) outlines: Vec<Outline>,
     pub(crate) prism: Option<Prism>,
     /// This is true if the outline is turned about the y axis.
     pub(crate) is_revolved: bool,
+    /// This is the exact u, or its part along x if it is a vector.
     pub(crate) exact: Option<String>,
+    /// This is the part along y of an exact vector.
+    pub(crate) exact_y: String,
+    /// This is the exact pressure of a flow.
+    pub(crate) exact_pressure: String,
     pub(crate) regular: Option<String>,
 }
 
@@ -50,6 +61,10 @@ impl Default for Draft {
             screening: 1.0,
             modes: 4,
             guess: String::new(),
+            plane: Plane::Stress,
+            force: ["0".into(), "0".into()],
+            exact_y: "0".into(),
+            exact_pressure: "0".into(),
             is_revolved: false,
             outlines: vec![Vec::new().into()],
             prism: None,
@@ -81,6 +96,9 @@ impl Problem {
 /// This is the value of a coefficient, to be read or changed.
 pub(crate) enum CoefficientValue<'a> {
     Formula(&'a mut String),
+    /// These are the formulas of the parts along x and y.
+    Vector(&'a mut [String; 2]),
+    Plane(&'a mut Plane),
     /// The number must not be negative.
     Number(&'a mut f64),
     /// The count runs from one to the second number.
@@ -90,6 +108,15 @@ pub(crate) enum CoefficientValue<'a> {
 
 impl Draft {
     fn geometry(&self) -> Result<Geometry, Fault> {
+        if self.kind.is_mechanical() {
+            elasticity::combination(
+                self.kind,
+                &self.outlines,
+                self.prism.is_some(),
+                self.is_revolved,
+            )?;
+        }
+
         Geometry::new(&self.outlines).map_err(|mut flaw| {
             if let (Location::Edge(edge), Some(other)) = (flaw.location, flaw.partner)
                 && self.is_axis(edge)
@@ -106,6 +133,7 @@ impl Draft {
     /// formula does not stop that.
     pub(crate) fn domain(&self) -> Result<Domain, Fault> {
         let geometry = self.geometry()?;
+
         let (formulas, _) = Formulas::compile(self, &geometry);
         Domain::new(&self.outlines, geometry, &formulas, self.is_revolved)
     }
@@ -134,6 +162,8 @@ impl Draft {
             Coefficient::Screening => exact(self.screening),
             Coefficient::Modes => self.modes.to_string(),
             Coefficient::Guess => self.guess.clone(),
+            Coefficient::Plane => self.plane.name().into(),
+            Coefficient::Force => format!("[{}]", self.force.join(", ")),
         }
     }
 
@@ -143,6 +173,8 @@ impl Draft {
             Coefficient::Screening => CoefficientValue::Number(&mut self.screening),
             Coefficient::Modes => CoefficientValue::Count(&mut self.modes, MAX_MODES),
             Coefficient::Guess => CoefficientValue::Formula(&mut self.guess),
+            Coefficient::Plane => CoefficientValue::Plane(&mut self.plane),
+            Coefficient::Force => CoefficientValue::Vector(&mut self.force),
         }
     }
 
@@ -153,6 +185,7 @@ impl Draft {
                 screening: self.screening,
             },
             Kind::Eigen => Equation::Eigen { modes: self.modes },
+            Kind::Elastic | Kind::Stokes => Equation::Mechanics,
         }
     }
 

@@ -10,7 +10,9 @@ use crate::geometry::{Contour, Role, VertexId};
 use crate::math::formula::{Argument, Call, Formula, Mistake, Parser};
 use crate::math::{Measured, Point, coordinates};
 use crate::notation::{exact, nearest, quoted};
+use crate::physics::diffusion::Field;
 use crate::physics::diffusion::{Domain, Quantity};
+use crate::physics::elasticity::Loading;
 use crate::physics::{Fault, Kind, Place};
 
 pub(crate) const MAX_RESULTS: usize = 100;
@@ -28,8 +30,16 @@ pub(crate) enum Reading {
         edges: Vec<VertexId>,
         z: f64,
     },
-    /// This is the γ of the first singular function of the domain's corner with this index.
-    Gamma { corner: usize, z: f64 },
+    /// This is the γ of the domain's corner with this index. Its singular functions count from 0.
+    Gamma {
+        corner: usize,
+        function: usize,
+        z: f64,
+    },
+    /// This is the T of the crack at the domain's corner with this index.
+    TStress(usize),
+    /// This is a field of a solid or a flow, at a point in the user's units.
+    Field(Field, Point),
     /// This is u at `[x, y, z]`.
     Value([f64; 3]),
     /// The modes count from 0.
@@ -122,8 +132,20 @@ impl Draft {
         let singular = domain.corners.iter().filter(|corner| corner.is_singular());
         let worst = singular.min_by(|a, b| a.leading_exponent().total_cmp(&b.leading_exponent()));
         if let Some(corner) = worst {
-            let name = format!("Strength γ of corner {}", corner.number);
-            results.push(self.usual(&name, Word::Gamma, Some(corner.number)));
+            let number = corner.number;
+            match &corner.williams {
+                Some(williams) if williams.is_notch() => {
+                    for (function, word) in williams.functions.iter().zip([Word::K1, Word::K2]) {
+                        let name = format!("{} at corner {number}", function.loading.name());
+                        results.push(self.usual(&name, word, Some(number)));
+                    }
+                }
+                _ => {
+                    let symbol = if self.kind.is_mechanical() { "K" } else { "γ" };
+                    let name = format!("Strength {symbol} of corner {number}");
+                    results.push(self.usual(&name, Word::Gamma, Some(number)));
+                }
+            }
         }
         for &quantity in self.kind.entry().quantities {
             let word = Word::Quantity(quantity);
@@ -186,8 +208,11 @@ impl CallResolver<'_> {
                 let corner = &self.domain.corners[self.corner(number)?];
                 Ok(self.known(corner.leading_exponent()))
             }
-            (Word::Value, [x, y]) => match x.number().zip(y.number()) {
-                Some((x, y)) => self.value(Point::new(x, y), z),
+            (Word::K1 | Word::K2 | Word::TStress, &[Argument::Digits(number)]) => {
+                self.of_notch(word, number)
+            }
+            (Word::Value | Word::Field(_), [x, y]) => match x.number().zip(y.number()) {
+                Some((x, y)) => self.value(word, Point::new(x, y), z),
                 None => Err(self.misuse(word)),
             },
             (Word::Eigenvalue, &[Argument::Digits(number)]) => self.eigenvalue(number),
@@ -337,7 +362,11 @@ impl CallResolver<'_> {
     fn gamma(&self, number: usize, z: f64) -> Result<Reading, String> {
         let corner = self.corner(number)?;
         if self.domain.corners[corner].is_singular() {
-            Ok(Reading::Gamma { corner, z })
+            Ok(Reading::Gamma {
+                corner,
+                function: 0,
+                z,
+            })
         } else if let Some(caveat) = self.domain.corners[corner].caveat {
             Err(format!(
                 "asks for the γ of vertex {number}, which has none. {}",
@@ -351,9 +380,46 @@ impl CallResolver<'_> {
         }
     }
 
-    fn value(&self, at: Point, z: f64) -> Result<Reading, String> {
+    /// Finds K_I, K_II or T at a vertex.
+    fn of_notch(&self, word: Word, number: usize) -> Result<Reading, String> {
+        let corner = self.corner(number)?;
+        let found = self.domain.corners[corner]
+            .williams
+            .as_ref()
+            .and_then(|williams| {
+                if word == Word::TStress {
+                    return williams.is_crack().then_some(Reading::TStress(corner));
+                }
+                let wanted = if word == Word::K1 {
+                    Loading::Opening
+                } else {
+                    Loading::Shearing
+                };
+                let function = williams
+                    .functions
+                    .iter()
+                    .position(|own| own.loading == wanted)?;
+                Some(Reading::Gamma {
+                    corner,
+                    function,
+                    z: 0.0,
+                })
+            });
+        let angle = match word {
+            Word::K1 => "above 180°",
+            Word::K2 => "above 257.5°",
+            _ => "of 360°",
+        };
+        found.ok_or_else(|| format!("asks for `{}` at vertex {number}, which has none: choose a vertex between two free edges of one \
+solid, with an angle {angle}", word.name()))
+    }
+
+    fn value(&self, word: Word, at: Point, z: f64) -> Result<Reading, String> {
         if at.is_finite() && self.domain.admit(self.domain.unit_from_user(at)).is_some() {
-            Ok(Reading::Value([at.re, at.im, z]))
+            Ok(match word {
+                Word::Field(field) => Reading::Field(field, at),
+                _ => Reading::Value([at.re, at.im, z]),
+            })
         } else {
             Err(format!(
                 "asks for u at {}, which is outside the domain: choose a point inside",

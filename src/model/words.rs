@@ -1,5 +1,7 @@
 //! The words by which a result's formula reads the solution, such as `energy` and `flux`.
 
+use crate::notation::Choice;
+use crate::physics::diffusion::Field;
 use crate::physics::diffusion::Quantity;
 use crate::physics::{Kind, Scope};
 
@@ -12,6 +14,11 @@ pub(crate) enum Word {
     Exponent,
     Value,
     Eigenvalue,
+    /// This is a field of a solid or a flow, at a point.
+    Field(Field),
+    K1,
+    K2,
+    TStress,
 }
 
 /// This is what a word takes in its brackets.
@@ -29,13 +36,17 @@ impl Word {
     /// Lists the words that a kind of equation knows.
     pub(crate) fn all(kind: Kind) -> impl Iterator<Item = Self> {
         let quantities = kind.entry().quantities.iter().copied().map(Self::Quantity);
-        quantities.chain([
-            Self::Area,
-            Self::Gamma,
-            Self::Exponent,
-            Self::Value,
-            Self::Eigenvalue,
-        ])
+        let own: &[Self] = match kind {
+            Kind::Elastic => &[Self::K1, Self::K2, Self::TStress],
+            Kind::Stokes => &[],
+            Kind::Poisson | Kind::Screened | Kind::Eigen => &[Self::Value, Self::Eigenvalue],
+        };
+        let fields = kind.entry().fields.iter().copied().map(Self::Field);
+        let fields = fields.filter(move |word| kind.is_mechanical() && !word.name().is_empty());
+        quantities
+            .chain([Self::Area, Self::Gamma, Self::Exponent])
+            .chain(own.iter().copied())
+            .chain(fields)
     }
 
     /// Finds a word by its name, in any letter case.
@@ -51,6 +62,12 @@ impl Word {
             Self::Exponent => "exponent",
             Self::Value => "u",
             Self::Eigenvalue => "eigenvalue",
+            Self::K1 => "k1",
+            Self::K2 => "k2",
+            Self::TStress => "t_stress",
+            Self::Field(Field::VonMises) => "von_mises",
+            Self::Field(Field::Error | Field::Network | Field::Fringes) => "",
+            Self::Field(field) => field.name(),
         }
     }
 
@@ -64,6 +81,15 @@ impl Word {
                 "The power of the distance with which u changes near this vertex. Below 1, the \
                  slope there has no bound"
             }
+            Self::K1 => "The stress intensity factor with which this crack or notch is opened",
+            Self::K2 => "The stress intensity factor with which this crack or notch is sheared",
+            Self::TStress => {
+                "The stress that stays along this crack when its singular terms are taken away"
+            }
+            Self::Field(Field::Solution) => {
+                "The length of the displacement or the velocity at this point"
+            }
+            Self::Field(field) => field.entry().meaning,
             Self::Value => "The solution at this point",
             Self::Eigenvalue => {
                 "The eigenvalue μ of this mode. A drum's pitch goes as its square root"
@@ -79,8 +105,8 @@ impl Word {
                 Scope::Edge => Operand::Edge,
             },
             Self::Area => Operand::Nothing,
-            Self::Gamma | Self::Exponent => Operand::Vertex,
-            Self::Value => Operand::Point,
+            Self::Gamma | Self::Exponent | Self::K1 | Self::K2 | Self::TStress => Operand::Vertex,
+            Self::Value | Self::Field(_) => Operand::Point,
             Self::Eigenvalue => Operand::Mode,
         }
     }

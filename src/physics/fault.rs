@@ -20,6 +20,11 @@ pub(crate) enum Place {
     Guess,
     Outline(Owner),
     Conductivity(Owner),
+    Young(Owner),
+    PoissonRatio(Owner),
+    Viscosity(Owner),
+    Force(Owner),
+    Plane,
     /// A floating hole's flux, a well's strength or a region's source.
     Load(Owner),
     Vertex(VertexId),
@@ -36,6 +41,14 @@ pub(crate) enum Place {
     Unsolved,
 }
 
+/// Names a property, with its region if it has one.
+fn of_material(f: &mut fmt::Formatter<'_>, property: &str, owner: Owner) -> fmt::Result {
+    match owner {
+        Owner::Outline => f.write_str(property),
+        _ => write!(f, "{property} of {owner}"),
+    }
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -44,8 +57,12 @@ impl fmt::Display for Place {
             Self::Screening => f.write_str("the screening"),
             Self::Modes => f.write_str("the number of modes"),
             Self::Outline(owner) => owner.fmt(f),
-            Self::Conductivity(Owner::Outline) => f.write_str("the conductivity"),
-            Self::Conductivity(owner) => write!(f, "the conductivity of {owner}"),
+            Self::Conductivity(owner) => of_material(f, "the conductivity", *owner),
+            Self::Young(owner) => of_material(f, "Young's modulus", *owner),
+            Self::PoissonRatio(owner) => of_material(f, "Poisson's ratio", *owner),
+            Self::Viscosity(owner) => of_material(f, "the viscosity", *owner),
+            Self::Force(owner) => of_material(f, "the body force", *owner),
+            Self::Plane => f.write_str("the plane"),
             Self::Load(owner @ Owner::Hole(_)) => write!(f, "the flux of {owner}"),
             Self::Load(owner @ Owner::Well(_)) => write!(f, "the strength of {owner}"),
             Self::Load(owner) => write!(f, "the source of {owner}"),

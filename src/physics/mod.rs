@@ -10,6 +10,7 @@
 //! a [`Fault`], and have the [`survey`] search its formulas.
 
 pub(crate) mod diffusion;
+pub(crate) mod elasticity;
 mod fault;
 mod rows;
 pub(crate) mod survey;
@@ -22,4 +23,4 @@ pub(crate) use tables::{
     CoefficientEntry, ConditionEntry, EdgeLine, FieldEntry, Kind, KindEntry, Nature, QuantityEntry,
     Scope, Statement,
 };
-pub(crate) use weak_form::{Channels, Hold, Integrand, Load, WeakForm};
+pub(crate) use weak_form::{Channels, Hold, Integrand, Load, VolumeLaw, WeakForm};

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::diffusion::{self, Coefficient, Condition, Field, Outline, Property, Quantity};
+use super::elasticity;
 
 /// The differential equation. Its name is the `kind` of a problem file.
 #[derive(
@@ -18,6 +19,8 @@ pub(crate) enum Kind {
     Poisson,
     Screened,
     Eigen,
+    Elastic,
+    Stokes,
 }
 
 impl Kind {
@@ -26,7 +29,19 @@ impl Kind {
             Self::Poisson => &diffusion::POISSON,
             Self::Screened => &diffusion::SCREENED,
             Self::Eigen => &diffusion::EIGEN,
+            Self::Elastic => &elasticity::tables::ELASTIC,
+            Self::Stokes => &elasticity::tables::STOKES,
         }
+    }
+
+    /// Tells whether u is a vector: the displacement of a solid, or the velocity of a flow.
+    pub(crate) fn is_mechanical(self) -> bool {
+        matches!(self, Self::Elastic | Self::Stokes)
+    }
+
+    /// Returns the condition of an edge that is given none.
+    pub(crate) fn usual_condition(self) -> Condition {
+        self.entry().conditions[0]
     }
 
     /// Tells whether each property of an outline's material is one, as it is by default.
@@ -92,9 +107,11 @@ pub(crate) struct ConditionEntry {
     pub(crate) meaning: &'static str,
     /// This says what the edge's data give.
     pub(crate) subject: Statement,
-    /// This key gives the condition to the selected edges.
+    /// This key gives the condition to the selected edges, unless it is empty.
     pub(crate) key: &'static str,
     pub(crate) line: EdgeLine,
+    /// Its data are this many formulas: none, one, or the two of a vector.
+    pub(crate) data: usize,
 }
 
 /// An edge is drawn with one of these lines.

@@ -39,6 +39,17 @@ pub(crate) struct Load<const C: usize> {
     pub(crate) size: [f64; C],
 }
 
+/// A mixed form of a vector u adds −∫ p div v, with a pressure p that obeys this law in one material.
+#[derive(Clone, Copy)]
+pub(crate) struct VolumeLaw {
+    /// p is minus this times div u. It is infinite if the volume cannot change.
+    pub(crate) modulus: f64,
+    /// This is the size of the form's own coefficients.
+    pub(crate) stiffness: f64,
+    /// The solution has this multiple of p.
+    pub(crate) reported: f64,
+}
+
 /// An equation in its weak form.
 pub(crate) trait WeakForm<const C: usize>: Sync {
     /// Returns the integrand at a point of a material.
@@ -57,8 +68,9 @@ pub(crate) trait WeakForm<const C: usize>: Sync {
 
     fn loads(&self) -> Vec<Load<C>>;
 
-    /// Tells whether u is fixed only up to a constant.
-    fn floats(&self) -> bool;
+    /// Returns the value at a point of each function that can be added to u without changing the
+    /// residual, such as a constant or a rigid motion.
+    fn free_motions(&self, at: Point) -> Vec<[f64; C]>;
 
     /// Tells whether the tangent is the same for every u. It must then be symmetric and positive.
     fn is_linear(&self) -> bool;

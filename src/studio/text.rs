@@ -171,6 +171,7 @@ pub(super) fn singular_function(function: &SingularFunction) -> String {
         ProfileKind::Cosine => false,
         ProfileKind::Legendre => return format!("r^{{{0}}} P_{{{0}}}(cos θ)", exponent(function)),
         ProfileKind::Pieced => return format!("r^{{{}}} φ(θ)", exponent(function)),
+        ProfileKind::Williams => return format!("r^{{{}}} U(θ)", exponent(function)),
     };
     let angle = match function.fraction {
         Some((1, 1)) => "θ".into(),

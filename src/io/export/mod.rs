@@ -5,6 +5,7 @@ mod curves;
 mod heatmap;
 mod illustration;
 mod legend;
+mod mechanics;
 mod options;
 pub(crate) mod origin;
 pub(crate) mod page;

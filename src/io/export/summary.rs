@@ -2,6 +2,8 @@
 
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
+use super::mechanics::EddyReport;
+use super::mechanics::{NotchReport, VectorSamples, VectorTerm};
 use super::origin::Origin;
 use crate::io::{Outcome, run_file::stored::Intervention};
 use crate::math::Measured;
@@ -18,6 +20,8 @@ use crate::physics::{Fault, Scope};
 #[derive(Serialize)]
 pub(crate) struct TermReport {
     pub(crate) exponent: f64,
+    #[serde(flatten)]
+    pub(crate) vector: Option<VectorTerm>,
     pub(crate) function: String,
     /// γ is undefined, and so null, where the edge data are too rough for it to exist.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -71,6 +75,11 @@ pub(crate) struct CornerReport {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) jump: Option<f64>,
     pub(crate) terms: Vec<TermReport>,
+    #[serde(flatten)]
+    pub(crate) notch: Option<NotchReport>,
+    /// A corner of a flow has these if its leading exponent is complex.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) eddies: Option<EddyReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) expansion: Option<Vec<ExpansionReport>>,
 }
@@ -94,6 +103,7 @@ impl TermReport {
             .map(|intensity| &intensity.gammas);
         Self {
             exponent: function.exponent,
+            vector: None,
             function: function.formula(),
             gamma: first.map(|gamma| gamma.value),
             gammas: by_mode.map(|all| all.iter().map(|gamma| gamma.value).collect()),
@@ -106,7 +116,8 @@ impl TermReport {
 }
 
 impl CornerReport {
-    fn new(problem: &Problem, index: usize, intensities: &[Intensity]) -> Self {
+    fn new(problem: &Problem, index: usize, solution: Option<&Solution>) -> Self {
+        let intensities = solution.map_or(&[][..], |solution| &solution.intensities);
         let corner = &problem.domain.corners[index];
         let mut terms = Vec::new();
         if intensities.is_empty() {
@@ -118,6 +129,17 @@ impl CornerReport {
         for intensity in intensities.iter().filter(|term| term.corner == index) {
             let function = corner.singular_function(intensity.exponent);
             terms.push(TermReport::new(&function, Some(intensity), problem));
+        }
+        let williams = corner.williams.as_ref();
+        let notch = williams.and_then(|williams| {
+            NotchReport::new(
+                williams,
+                &terms,
+                solution.and_then(|solution| solution.t_stress(index)),
+            )
+        });
+        if let Some(williams) = williams {
+            terms = VectorTerm::paired(williams, terms);
         }
         let mut materials = Vec::new();
         if corner.joins_materials() {
@@ -143,18 +165,20 @@ impl CornerReport {
             note: corner.caveat.map(Caveat::sentence),
             jump: Some(problem.jump(index)).filter(|&jump| jump != 0.0),
             terms,
+            notch,
+            eddies: williams.and_then(EddyReport::new),
             expansion: None,
         }
     }
 }
 
 impl Corners {
-    /// Lists the corners in the file's order, with the γ of `intensities` if there are any.
-    pub(crate) fn new(title: &str, problem: &Problem, intensities: &[Intensity]) -> Self {
+    /// Lists the corners in the file's order, with the γ of a solution if there is one.
+    pub(crate) fn new(title: &str, problem: &Problem, solution: Option<&Solution>) -> Self {
         let mut corners = Vec::new();
         for (index, corner) in problem.domain.corners.iter().enumerate() {
             if corner.is_listed() {
-                corners.push(CornerReport::new(problem, index, intensities));
+                corners.push(CornerReport::new(problem, index, solution));
             }
         }
         corners.sort_by_key(|corner| corner.vertex);
@@ -179,9 +203,10 @@ pub(crate) struct Quantities {
 impl Quantities {
     fn new(draft: &Draft, solution: &Solution) -> Result<Self, Fault> {
         let integrals = Integrals::new(solution, View::default())?;
-        let edge_names = integrals
-            .of(Quantity::Flux)
-            .filter_map(|flux| flux.edge)
+        let edge_names = solution
+            .problem
+            .domain
+            .drawn_edges()
             .map(|edge| draft.outlines[edge.outline][edge.index].name.clone())
             .collect();
         Ok(Self {
@@ -196,10 +221,26 @@ impl Quantities {
 impl Serialize for Quantities {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut fields = serializer.serialize_map(None)?;
-        for &quantity in self.listed {
+        // The two parts of a force share their fields.
+        for &quantity in self
+            .listed
+            .iter()
+            .filter(|&&quantity| quantity != Quantity::ForceY)
+        {
             let entry = quantity.entry();
             let [value_key, error_key] = entry.keys;
-            if entry.scope == Scope::Domain {
+            if quantity == Quantity::ForceX {
+                let pairs = self
+                    .integrals
+                    .numbers(quantity)
+                    .into_iter()
+                    .zip(self.integrals.numbers(Quantity::ForceY));
+                let (values, errors): (Vec<_>, Vec<_>) = pairs
+                    .map(|(x, y)| ([x.value, y.value], [x.error, y.error]))
+                    .unzip();
+                fields.serialize_entry(value_key, &values)?;
+                fields.serialize_entry(error_key, &errors)?;
+            } else if entry.scope == Scope::Domain {
                 let number = self.integrals.total(quantity);
                 fields.serialize_entry(value_key, &number.value)?;
                 fields.serialize_entry(error_key, &number.error)?;
@@ -302,6 +343,9 @@ pub(crate) struct Summary {
     pub(crate) value_errors: Option<Vec<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) gradients: Option<Vec<Option<Vec<f64>>>>,
+    /// A solid or a flow has these in place of the three above.
+    #[serde(flatten)]
+    pub(crate) vector_samples: Option<VectorSamples>,
 }
 
 impl Summary {
@@ -337,7 +381,7 @@ impl Summary {
             ..
         } = outcome;
         Self {
-            corners: Corners::new(&case.draft.title, &solution.problem, &solution.intensities),
+            corners: Corners::new(&case.draft.title, &solution.problem, Some(solution)),
             results: case.draft.meaning.results.iter().map(unmeasured).collect(),
             origin: Origin::new(outcome),
             solver: solution.solver().map(Choice::name),
@@ -366,6 +410,7 @@ impl Summary {
             values: None,
             value_errors: None,
             gradients: None,
+            vector_samples: None,
         }
     }
 
@@ -387,6 +432,10 @@ impl Summary {
 
     /// Adds each corner's terms up to an exponent. A general problem has only its singular ones.
     pub(crate) fn expand(&mut self, solution: &Solution, order: f64, mode: usize) {
+        if solution.problem.elastic().is_some() {
+            self.expansion_note = Some("A solid or a flow has only the terms with an exponent below 1, so --order adds none.".into());
+            return;
+        }
         let view = View { mode, z: 0.0 };
         let generality = solution.problem.generality();
         self.expansion_note = generality.map(|generality| {
@@ -424,6 +473,10 @@ impl Summary {
 
     /// Adds u and its gradient at some points.
     pub(crate) fn sample(&mut self, solution: &Solution, points: &[[f64; 3]], mode: usize) {
+        if solution.problem.elastic().is_some() {
+            self.vector_samples = Some(VectorSamples::new(solution, points));
+            return;
+        }
         let mut values = Vec::with_capacity(points.len());
         let mut gradients = Vec::with_capacity(points.len());
         for row in solution.samples(points, mode) {

@@ -158,7 +158,7 @@ pub(super) fn corners(outcome: &Outcome) -> Vec<u8> {
     let origin = Origin::new(outcome);
     let tail = [origin.method.into(), origin.settings()];
     let mut rows = Vec::new();
-    for corner in Corners::new("", &solution.problem, &solution.intensities).corners {
+    for corner in Corners::new("", &solution.problem, Some(solution)).corners {
         let [x, y] = corner.at;
         let mut head = [corner.vertex as f64, x, y, corner.angle]
             .map(cell)

@@ -8,6 +8,7 @@ use super::values::Located;
 use crate::geometry::{Bend, Owner, Role, VertexId};
 use crate::io::FileError;
 use crate::math::Point;
+use crate::model::Draft;
 use crate::notation::Choice;
 use crate::physics::Place;
 use crate::physics::diffusion::{Coefficient, Condition, Outline, Prism, Property, Vertex};
@@ -55,6 +56,17 @@ fn floating_tag(field: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError
     Ok(())
 }
 
+/// Reads as many formulas as a vertex's condition has. One that has none takes `true`, or zero.
+fn edge_data(entry: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError> {
+    match vertex.condition.entry().data {
+0 if entry.truth().unwrap_or(false) || entry.vector().is_ok_and(|parts| parts == ["0"; 2]) => {}
+0 => return entry.refuse(format!("a {0} edge has no data: write \"{0}\", or {{ {0} = true, name = \"Base\" }} to name it", vertex.condition.name())),
+1 => vertex.data = entry.formula()?,
+_ => [vertex.data, vertex.data_y] = entry.vector()?,
+}
+    Ok(())
+}
+
 /// Reads the condition of the edge that leaves a vertex, with its data, any `alpha` and any name.
 fn tag(field: Located<'_>, among: &[Condition], vertex: &mut Vertex) -> Result<(), FileError> {
     const EXAMPLE: &str = "as in { robin = 0, alpha = 2 }";
@@ -78,9 +90,22 @@ fn tag(field: Located<'_>, among: &[Condition], vertex: &mut Vertex) -> Result<(
     }
     if let Some(word) = field.as_text() {
         vertex.condition = condition(field, word, among)?;
+        if vertex.condition.entry().data > 0 && !among.contains(&Condition::Dirichlet) {
+            let example = ["1", "[0, 1]"][vertex.condition.entry().data - 1];
+            return field.refuse(format!(
+                "this edge needs its data, as in {{ {} = {example} }}",
+                vertex.condition.name()
+            ));
+        }
     } else if let [entry] = data[..] {
         vertex.condition = condition(entry, entry.key, among)?;
-        vertex.data = entry.formula()?;
+        edge_data(entry, vertex)?;
+    } else if !among.contains(&Condition::Dirichlet) {
+        return field.refuse(format!(
+            "each edge takes one condition: a word, such as \"{0}\", or one with its data, as in \
+{{ traction = [0, -10] }}. To name an edge, write {{ {0} = true, name = \"Base\" }}",
+            among[0].name()
+        ));
     } else if entries.is_empty() && !vertex.name.is_empty() {
         return field.refuse(
             "a named edge still needs its condition, as in { neumann = 0, name = \"Wall\" }",
@@ -108,6 +133,9 @@ fn tag(field: Located<'_>, among: &[Condition], vertex: &mut Vertex) -> Result<(
                 "a {} edge needs its data and one `alpha`, {EXAMPLE}",
                 vertex.condition.title()
             ));
+        }
+        (false, [alpha, ..]) if !among.contains(&Condition::Robin) => {
+            return alpha.refuse("only a Robin edge of diffusion has an `alpha`: remove it");
         }
         (false, [_, ..]) => {
             return field.refuse(format!(
@@ -225,7 +253,10 @@ fn vertices(table: Located<'_>) -> Result<Vec<(Vertex, usize)>, FileError> {
 impl ProblemFile {
     /// Appends an outline, and gives its first vertex.
     fn add(&mut self, role: Role, vertices: Vec<(Vertex, usize)>, line: usize) -> VertexId {
-        let (vertices, lines): (_, Vec<_>) = vertices.into_iter().unzip();
+        let (mut vertices, lines): (Vec<_>, Vec<_>) = vertices.into_iter().unzip();
+        for vertex in &mut vertices {
+            vertex.condition = self.case.draft.kind.usual_condition();
+        }
         let outlines = &mut self.case.draft.outlines;
         outlines.push(Outline::new(role, vertices));
         let first = VertexId::new(outlines, outlines.len() - 1, 0);
@@ -331,10 +362,17 @@ impl ProblemFile {
             }
             self.case.draft.outlines[id.outline].load = formula;
         }
+        if let Some(force) = self.note(table, "force", Place::Force(id.owner)) {
+            if !self.case.draft.kind.reads(Coefficient::Force) {
+                return force.refuse(Coefficient::Force.entry().if_unread);
+            }
+            self.case.draft.outlines[id.outline].force = Some(force.vector()?);
+        }
         self.material(table, id.outline, id.owner)
     }
 
-    /// Reads the name and the properties of an outline's material. A region must give the latter.
+    /// Reads the name and the properties of an outline's material. A region must give those that have a
+    /// default, and the outer material the others.
     fn material(
         &mut self,
         table: Located<'_>,
@@ -342,6 +380,7 @@ impl ProblemFile {
         owner: Owner,
     ) -> Result<(), FileError> {
         self.case.draft.outlines[outline].material = table.text_under("material")?;
+        let has_force = outline > 0 && table.get("force").is_some();
         for property in Property::VARIANTS {
             let entry = property.entry();
             let is_read = self.case.draft.kind.entry().properties.contains(property);
@@ -353,16 +392,36 @@ impl ProblemFile {
                 (Some(field), _) => {
                     *property.of_mut(&mut self.case.draft.outlines[outline]) = field.property()?;
                 }
-                (None, Some(why)) if is_read && outline > 0 => return table.refuse(why),
+                (None, Some(why))
+                    if is_read && (outline > 0) == property.has_default() && !has_force =>
+                {
+                    return table.refuse(why);
+                }
                 (None, _) => {}
             }
         }
         Ok(())
     }
 
+    /// Gives each region the outer material's value of any property that it has left out.
+    fn inherit_properties(&mut self) {
+        let Draft { outlines, kind, .. } = &mut self.case.draft;
+        for index in 1..outlines.len() {
+            let owner = Owner::of(outlines, index);
+            for property in kind.entry().properties {
+                if outlines[index].role == Role::Region
+                    && !self.lines.contains_key(&property.place(owner))
+                {
+                    *property.of_mut(&mut outlines[index]) = property.of(&outlines[0]).clone();
+                }
+            }
+        }
+    }
+
     /// Reads what `[equation]` adds to the drawing: the outer material and the point sources.
     pub(super) fn media(&mut self, table: Located<'_>) -> Result<(), FileError> {
         self.material(table, 0, Owner::Outline)?;
+        self.inherit_properties();
         let example = "{ at = [0.5, 0.5], strength = 1 }";
         for well in table.items_under("point_sources", &format!("a list, as in [{example}]"))? {
             let [at, strength] = record(well, ["at", "strength"], example)?;

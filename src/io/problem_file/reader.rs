@@ -44,10 +44,10 @@ pub(in crate::io) const TABLES: [(&str, &[&str]); 10] = [
     ),
     (
         "[[domain.regions]]",
-        &["vertices", "arcs", "circle", "material", "source"],
+        &["vertices", "arcs", "circle", "material", "source", "force"],
     ),
     ("[domain.prism]", &["z", "bottom", "top"]),
-    ("[exact]", &["u", "regular"]),
+    ("[exact]", &["u", "regular", "p"]),
     ("[display]", &["name", "unit", "length"]),
     ("[[results]]", &["name", "formula", "unit"]),
     ("[solver]", &["corners_off"]),
@@ -184,6 +184,8 @@ impl ProblemFile {
                 }
             }
             _ if !is_read => return field.refuse(entry.if_unread),
+            CoefficientValue::Vector(vector) => *vector = field.vector()?,
+            CoefficientValue::Plane(plane) => *plane = field.choice()?,
             CoefficientValue::Number(number) => *number = field.number()?,
             CoefficientValue::Count(count, _) => *count = field.whole()?,
         }
@@ -218,10 +220,31 @@ impl ProblemFile {
 
     fn exact(&mut self, table: Located<'_>) -> Result<(), FileError> {
         check_keys(table, "[exact]")?;
+        let kind = self.case.draft.kind;
         if let Some(field) = self.note(table, "u", Place::Exact) {
-            self.case.draft.exact = Some(field.formula()?);
+            let draft = &mut self.case.draft;
+            if kind.is_mechanical() {
+                let [x, y] = field.vector()?;
+                draft.exact = Some(x);
+                draft.exact_y = y;
+            } else {
+                draft.exact = Some(field.formula()?);
+            }
+        }
+        if let Some(field) = table.get("p") {
+            if kind != Kind::Stokes || table.get("u").is_none() {
+                return field.refuse(
+                    "`p` is the exact pressure of a flow, and goes with its exact `u`: remove it",
+                );
+            }
+            self.case.draft.exact_pressure = field.formula()?;
         }
         if let Some(field) = self.note(table, "regular", Place::Regular) {
+            if kind.is_mechanical() {
+                return field.refuse(
+                    "`regular` is for diffusion, whose singular part is one function: remove it",
+                );
+            }
             self.case.draft.regular = Some(field.formula()?);
         }
         Ok(())

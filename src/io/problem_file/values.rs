@@ -142,6 +142,21 @@ impl<'a> Located<'a> {
         }
     }
 
+    /// Reads the two formulas of a vector. The word "exact" stands for both, and so does 0.
+    pub(super) fn vector(self) -> Result<[String; 2], FileError> {
+        const VECTOR: &str =
+            "a pair of numbers or formulas for x and y, as in [0, -10] or [\"0.01*y\", 0]";
+        if let Ok(both) = self.formula()
+            && (both.trim().eq_ignore_ascii_case("exact") || both == "0")
+        {
+            return Ok([both.clone(), both]);
+        }
+        match self.items(VECTOR)?[..] {
+            [x, y] => Ok([x.formula()?, y.formula()?]),
+            _ => self.expected(VECTOR),
+        }
+    }
+
     /// Reads a number, a formula, or a matrix of either.
     pub(super) fn property(self) -> Result<PropertyValue, FileError> {
         const MATRIX: &str =

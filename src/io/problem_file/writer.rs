@@ -48,12 +48,19 @@ fn optional(key: &str, value: &str) -> Option<String> {
 /// Writes the condition and the name of the edge that leaves a vertex.
 fn tag(vertex: &Vertex) -> String {
     let condition = vertex.condition.name();
-    let mut entries = vec![format!("{condition} = {}", text(&vertex.data))];
+    let count = vertex.condition.entry().data;
+    let data = match count {
+        0 => "true".into(),
+        1 => text(&vertex.data),
+        _ => vector([&vertex.data, &vertex.data_y]),
+    };
+    let mut entries = vec![format!("{condition} = {data}")];
     if vertex.condition.has_alpha() {
         entries.push(format!("alpha = {}", exact(vertex.alpha)));
     }
     entries.extend(optional("name", &vertex.name));
-    if entries.len() == 1 && vertex.data == "0" {
+    let is_bare = count == 0 || Condition::PLAIN.contains(&vertex.condition) && vertex.data == "0";
+    if entries.len() == 1 && is_bare {
         text(condition)
     } else {
         format!("{{ {} }}", entries.join(", "))
@@ -75,6 +82,10 @@ fn number_or_formula(formula: &str) -> String {
         Ok(number) if number.is_finite() => exact(number),
         _ => text(formula),
     }
+}
+
+fn vector(parts: [&String; 2]) -> String {
+    list(parts.into_iter().map(|part| number_or_formula(part)))
 }
 
 fn material(kind: Kind, ring: &Outline) -> impl Iterator<Item = String> {
@@ -129,7 +140,13 @@ fn outline(heading: &str, draft: &Draft, ring: &Outline) -> Vec<String> {
         }
         _ => lines.push(format!("edges = {}", tags(draft, ring))),
     }
-    if ring.role == Role::Region && !ring.load.trim().is_empty() {
+    if ring.role == Role::Region && draft.kind.is_mechanical() {
+        lines.extend(
+            ring.force
+                .as_ref()
+                .map(|force| format!("force = {}", vector(force.each_ref()))),
+        );
+    } else if ring.role == Role::Region && !ring.load.trim().is_empty() {
         lines.push(format!("source = {}", text(&ring.load)));
     }
     lines
@@ -180,10 +197,10 @@ fn equation_table(draft: &Draft) -> Vec<String> {
         if coefficient == Coefficient::Guess && value.trim().is_empty() {
             continue;
         }
-        let value = if coefficient.is_formula() {
-            text(&value)
-        } else {
-            value
+        let value = match coefficient {
+            Coefficient::Force => vector(draft.force.each_ref()),
+            Coefficient::Source | Coefficient::Guess | Coefficient::Plane => text(&value),
+            Coefficient::Screening | Coefficient::Modes => value,
         };
         lines.push(format!("{} = {value}", coefficient.entry().key));
     }
@@ -229,7 +246,25 @@ fn domain_tables(draft: &Draft) -> Vec<String> {
     lines
 }
 
+/// Writes the exact solution of a solid or a flow.
+fn exact_vector(draft: &Draft, along_x: &String) -> Vec<String> {
+    let mut lines = vec![
+        "\n[exact]".into(),
+        format!("u = {}", vector([along_x, &draft.exact_y])),
+    ];
+    if draft.kind == Kind::Stokes {
+        lines.push(format!("p = {}", text(&draft.exact_pressure)));
+    }
+    lines
+}
+
 fn exact_table(draft: &Draft) -> Vec<String> {
+    if draft.kind.is_mechanical() {
+        return draft
+            .exact
+            .as_ref()
+            .map_or_else(Vec::new, |along_x| exact_vector(draft, along_x));
+    }
     let mut lines = Vec::new();
     if draft.exact.is_some() || draft.regular.is_some() {
         lines.push("\n[exact]".into());

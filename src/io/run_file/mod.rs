@@ -11,6 +11,7 @@ mod stored_frozen;
 mod summands;
 mod tensors;
 mod tilings;
+mod vector;
 
 use std::{path::Path, sync::Arc};
 

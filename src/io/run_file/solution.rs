@@ -4,7 +4,9 @@ use super::layouts::Layouts;
 use super::stored::Sheet;
 use super::summands;
 use super::tensors::{Damage, Tensors, misfit};
+use super::vector;
 use crate::math::Measured;
+use crate::numerics::solution::Mechanics;
 use crate::numerics::solution::{Doubt, Intensity, Solution};
 use crate::numerics::train::Setup;
 use crate::physics::diffusion::Problem;
@@ -43,6 +45,9 @@ pub(super) fn put(
             .map(|&mode| mode as f64)
             .collect();
         tensors.put(&format!("{prefix}mixed_modes"), &mixed);
+    }
+    if solution.problem.elastic().is_some() {
+        vector::put_mechanics(tensors, prefix, &solution.mechanics);
     }
     summands::put(tensors, layouts, prefix, solution)
 }
@@ -108,7 +113,8 @@ pub(super) fn take(
     sheets: Vec<Sheet>,
     setup: &Setup,
 ) -> Result<Solution, Damage> {
-    let solution = Solution {
+    let mut solution = Solution {
+        mechanics: Mechanics::default(),
         summands: summands::take(tensors, layouts, prefix, sheets, setup)?,
         eigenvalues: tensors.list(&format!("{prefix}eigenvalues"))?,
         intensities: intensities(tensors, prefix, &setup.problem)?,
@@ -122,6 +128,7 @@ pub(super) fn take(
         problem: setup.problem.clone(),
         doubt: Doubt::UNKNOWN,
     };
+    solution.mechanics = vector::take_mechanics(tensors, prefix, &solution)?;
     if has_right_modes(&solution) {
         Ok(solution)
     } else {

@@ -9,13 +9,14 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::stored_frozen::FrozenFamily;
+use super::vector::WilliamsSeries;
 use crate::math::Point;
 use crate::numerics::solution::{basis::PatchBasis, enriched};
 use crate::numerics::{enrichment, solution, train};
 use crate::physics::diffusion::{CornerMode, Domain, Problem};
 
 /// No count in a sound file comes near this, and a larger one could take for ever.
-const MOST: usize = 1000;
+pub(super) const MOST: usize = 1000;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Contents {
@@ -77,6 +78,12 @@ pub(super) enum Sheet {
     },
     /// Format 3 added this: the finite elements of a direct solve.
     Elements {
+        degree: usize,
+    },
+    /// Format 3 added this: the network of a solid or a flow, with potentials on each patch.
+    Potentials {
+        ansatz: Ansatz,
+        layout: usize,
         degree: usize,
     },
     /// Format 3 added this: a network with a series on each patch.
@@ -241,8 +248,9 @@ impl Band {
 
     fn restore(self, problem: &Problem) -> Option<enriched::Band> {
         let Self { terms, modes, part } = self;
+        let suits = matches!(terms, Terms::Williams(_)) == problem.elastic().is_some();
         let terms = terms.restore(&problem.parts().get(part)?.domain)?;
-        (modes.end <= MOST).then_some(enriched::Band { terms, modes, part })
+        (suits && modes.end <= MOST).then_some(enriched::Band { terms, modes, part })
     }
 }
 
@@ -315,6 +323,8 @@ enum Terms {
         poles: Vec<Pole>,
     },
     Cutoff(Vec<Cutoff>),
+    /// Format 3 added this, for a solid or a flow.
+    Williams(WilliamsSeries),
     /// Format 3 added this, for general problems.
     Frozen {
         order: f64,
@@ -393,6 +403,7 @@ impl Pole {
 impl Terms {
     fn new(terms: &enrichment::Terms) -> Self {
         match terms {
+            enrichment::Terms::Williams(series) => Self::Williams(WilliamsSeries::new(series)),
             enrichment::Terms::Polynomials(polynomials) => Self::Polynomials {
                 degree: polynomials.degree,
                 reach: polynomials.reach,
@@ -414,6 +425,7 @@ impl Terms {
 
     fn restore(self, domain: &Domain) -> Option<enrichment::Terms> {
         match self {
+            Self::Williams(series) => series.restore(domain).map(enrichment::Terms::Williams),
             Self::Polynomials { degree, reach } => {
                 let polynomials = enrichment::Polynomials { degree, reach };
                 (degree <= MOST).then_some(enrichment::Terms::Polynomials(polynomials))
@@ -446,7 +458,7 @@ impl Terms {
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-struct Family {
+pub(super) struct Family {
     corner: usize,
     anchor: Option<[f64; 2]>,
     /// Format 2 added this.
@@ -498,7 +510,7 @@ impl Power {
 }
 
 impl Family {
-    fn new(family: &enrichment::Family) -> Self {
+    pub(super) fn new(family: &enrichment::Family) -> Self {
         let powers = &family.powers;
         let first_sine = powers.first().map(|power| power.mode.sine);
         let common_sine =
@@ -515,7 +527,7 @@ impl Family {
         }
     }
 
-    fn restore(self, domain: &Domain) -> Option<enrichment::Family> {
+    pub(super) fn restore(self, domain: &Domain) -> Option<enrichment::Family> {
         let corner = domain.corners.get(self.corner)?;
         // Only a corner of the outer boundary can do without an anchor.
         if self.anchor.is_none() && self.corner >= domain.loops[0].end {

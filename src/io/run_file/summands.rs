@@ -6,6 +6,7 @@ use super::layouts::Layouts;
 use super::stored::{self, Sheet};
 use super::tensors::{Damage, Tensors, damaged, misfit};
 use super::tilings;
+use super::vector;
 use crate::numerics::elements::{ElementField, MOST_DEGREE};
 use crate::numerics::network::{Activation, Weights};
 use crate::numerics::solution::{
@@ -82,6 +83,7 @@ fn take_network(
         coefficients: tensors.list(&format!("{name}.coefficients"))?,
         ansatz,
         patches: None,
+        vector_patches: None,
     };
 
     let fits = model.networks.iter().map(Weights::inputs).eq(inputs)
@@ -186,6 +188,13 @@ fn put_summand(
         Body::Enriched(model) => {
             put_network(tensors, name, model);
             let ansatz = stored::Ansatz::new(&model.ansatz);
+            if let Some(patches) = &model.vector_patches {
+                return Sheet::Potentials {
+                    ansatz,
+                    layout: layouts.put(tensors, &patches.layout),
+                    degree: vector::put_patches(tensors, name, patches),
+                };
+            }
             let Some(patches) = &model.patches else {
                 return Sheet::Network(ansatz);
             };
@@ -263,6 +272,21 @@ fn take_summand(
                 degree,
                 coefficients,
             }))
+        }
+        Sheet::Potentials {
+            ansatz,
+            layout,
+            degree,
+        } => {
+            let layout = layouts.get(layout).ok_or_else(|| misfit(name))?;
+            let mut model = take_network(tensors, name, ansatz, setup)?;
+            model.vector_patches = Some(Arc::new(vector::take_patches(
+                tensors,
+                name,
+                (layout, degree),
+                problem,
+            )?));
+            Body::Enriched(Arc::new(model))
         }
         Sheet::Network(ansatz) => {
             Body::Enriched(Arc::new(take_network(tensors, name, ansatz, setup)?))

@@ -108,6 +108,7 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
                 bend,
                 condition,
                 data: any_text(rng),
+                data_y: "0".into(),
                 alpha,
                 enriched: rng.random(),
                 name: any_text(rng),

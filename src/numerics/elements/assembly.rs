@@ -12,6 +12,7 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::shapes::Table;
+use super::space::PIN;
 use super::space::{Element, Space};
 use crate::math::algebra::{add_product, product};
 use crate::math::{Point, dot, length};
@@ -268,6 +269,9 @@ impl Linearisation {
                 residual[C * numbers[&load.corner] + c] -= size;
             }
         }
+        for &pin in &space.pins {
+            residual[pin] += PIN * u[pin];
+        }
         for entry in space.held_entries::<C>() {
             residual[entry] = u[entry] - given[entry];
         }
@@ -301,6 +305,9 @@ impl Linearisation {
             })
             .collect();
         let mut change = space.scatter::<C>(&locals, |entry, share| *entry += share);
+        for &pin in &space.pins {
+            change[pin] += PIN * vector[pin];
+        }
         for entry in space.held_entries::<C>() {
             change[entry] = vector[entry];
         }

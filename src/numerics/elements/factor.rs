@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::assembly::{LEAST_SHARE, Tangent};
 use super::matrix::{self, Assembler};
+use super::space::PIN;
 use super::space::{Element, Space};
 use crate::math::algebra::{BlockCholesky, Elimination, PartialCholesky, column};
 use crate::numerics::patches::work::Work;
@@ -62,22 +63,27 @@ fn skeleton_entries<const C: usize>(element: &Element) -> impl Iterator<Item = u
         .flat_map(|&(number, _)| C * number..C * (number + 1))
 }
 
+/// This adds to the packed matrix of the element with some index.
+pub(super) type Addition<'a> = &'a (dyn Fn(usize, &mut [f64]) + Sync);
+
 /// Returns the packed factors of each element, unless an interior's matrix is not positive definite.
 fn condense<const C: usize>(
     space: &Space,
     tangents: &[Tangent],
+    addition: Addition<'_>,
     partial: PartialCholesky,
 ) -> Option<Vec<f64>> {
     let indices = matrix::indices::<C>(space);
     let mut condensed = vec![0.0; tangents.len() * partial.packed_len()];
-    let elements = space.elements.par_iter().zip(tangents);
+    let elements = space.elements.par_iter().zip(tangents).enumerate();
     let outcomes = elements
         .zip(condensed.par_chunks_mut(partial.packed_len()))
         .with_min_len(LEAST_SHARE)
         .map_init(
             || (Assembler::<C>::new(space, &indices), partial.workspace()),
-            |(assembler, workspace), ((element, tangent), packed)| {
+            |(assembler, workspace), ((index, (element, tangent)), packed)| {
                 assembler.write(element, tangent, packed);
+                addition(index, packed);
                 partial.factor(packed, workspace)
             },
         );
@@ -89,6 +95,17 @@ impl<'a, const C: usize> Factor<'a, C> {
     pub(super) fn new(
         space: &'a Space,
         tangents: &[Tangent],
+        work: &Work,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Self, Stopped> {
+        Self::with_addition(space, tangents, &|_, _| {}, work, interrupt)
+    }
+
+    /// Does the same with something added to each element's matrix.
+    pub(super) fn with_addition(
+        space: &'a Space,
+        tangents: &[Tangent],
+        addition: Addition<'_>,
         work: &Work,
         interrupt: Interrupt<'_>,
     ) -> Result<Self, Stopped> {
@@ -111,7 +128,8 @@ impl<'a, const C: usize> Factor<'a, C> {
             2 * entries + plan.entries(),
             interrupt,
         )?;
-        let condensed = condense::<C>(space, tangents, partial).ok_or(Stopped::Diverged)?;
+        let condensed =
+            condense::<C>(space, tangents, addition, partial).ok_or(Stopped::Diverged)?;
         work.spend(0, 0, interrupt)?;
 
         // Each block lists the elements that have it, with its place in each.
@@ -122,6 +140,10 @@ impl<'a, const C: usize> Factor<'a, C> {
             }
         }
         let fill = |[row, column]: [usize; 2], mut target: MatMut<'_, f64>| {
+            let first = C * space.blocks[free[row]].first;
+            for k in (0..C).filter(|k| row == column && space.pins.contains(&(first + k))) {
+                target[(k, k)] += PIN;
+            }
             for &(index, across) in &owners[free[column]] {
                 let blocks = space.elements[index].blocks;
                 let packed = &condensed[index * partial.packed_len()..];

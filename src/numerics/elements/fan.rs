@@ -118,7 +118,7 @@ impl Fan {
     }
 
     /// Returns r at the coordinate ξ of a ring, and its derivative by ξ.
-    fn radius(&self, ring: usize, xi: f64) -> [f64; 2] {
+    pub(super) fn radius(&self, ring: usize, xi: f64) -> [f64; 2] {
         let depth = self.rings[ring + 1] - self.rings[ring];
         if ring > 0 {
             return [self.rings[ring] + depth * xi, depth];

@@ -37,6 +37,12 @@ pub(crate) struct Surplus {
     pub(crate) lower: f64,
 }
 
+impl Surplus {
+    pub(crate) fn size(self) -> f64 {
+        self.highest[0].hypot(self.highest[1])
+    }
+}
+
 impl ElementField {
     fn coefficients_of(&self, cell: Cell) -> &[f64] {
         let count = (self.degree + 1).pow(2);
@@ -133,14 +139,24 @@ impl ElementField {
             if cell.ring > 0 || self.tiling.fans[cell.fan].corner.is_none() {
                 return 0.0;
             }
-            let [radial, angular] = self.surplus(cell).highest;
-            radial.hypot(angular)
+            self.surplus(cell).size()
         })
     }
 
     pub(crate) fn values(&self, points: &[Point]) -> Vec<f64> {
         self.at_each(points, |_, cell, coordinates| {
             self.value_in(cell, coordinates)
+        })
+    }
+
+    /// Returns the values of a field that is the pressure of a mixed form. Its coefficients are those
+    /// of the slopes of the shape functions, which are Legendre's polynomials.
+    pub(crate) fn pressures(&self, points: &[Point]) -> Vec<f64> {
+        self.at_each(points, |_, cell, [xi, eta]| {
+            let fan = &self.tiling.fans[cell.fan];
+            let xi = xi.max(fan.least_xi(cell));
+            let [across] = self.combine(cell, [&Shapes::at(self.degree, xi).slopes]);
+            self.sum(&across, &Shapes::at(self.degree, eta).slopes) / fan.radius(cell.ring, xi)[1]
         })
     }
 

@@ -17,6 +17,7 @@
 //! | `matrix` | the matrix of one element |
 //! | `factor` | the factorisation, with each element's interior condensed |
 //! | `newton`, `modes` | the solvers of an equation and of an eigenproblem |
+//! | `mixed` | the solver of a form with a pressure |
 //! | `field` | a solution, which can be evaluated anywhere |
 //!
 //! The adaptive loop that drives them is in [`super::solve`].
@@ -27,6 +28,7 @@ mod fan;
 mod field;
 mod grading;
 mod matrix;
+mod mixed;
 mod modes;
 mod newton;
 mod shapes;
@@ -37,6 +39,7 @@ mod tests;
 pub(crate) use fan::{Cell, Fan, Tiling};
 pub(crate) use field::{ElementField, Surplus};
 pub(crate) use grading::{Grading, RING_RATIO};
+pub(crate) use mixed::solve_mixed;
 pub(crate) use modes::lowest_modes;
 pub(crate) use newton::solve;
 pub(crate) use shapes::MOST_DEGREE;

@@ -28,6 +28,9 @@ const INSET: f64 = 1e-9;
 /// Where strips meet a corner, a point is moved this share of the way to the middle of its fan.
 const OFF_FACE: f64 = 1e-14;
 
+/// A pin is so much stiffer than any element that it holds its entry to rounding.
+pub(super) const PIN: f64 = 1e40;
+
 /// The functions of one vertex or one side.
 #[derive(Clone, Copy)]
 pub(super) struct Block {
@@ -75,6 +78,8 @@ pub(crate) struct Space {
     pub(super) blocks: Vec<Block>,
     /// This has the pair (i, j) of the function Nᵢ Nⱼ in each slot of an element.
     pub(super) functions: Vec<[usize; 2]>,
+    /// These entries of a vector are pinned to zero by a spring of the stiffness [`PIN`].
+    pub(super) pins: Vec<usize>,
     /// This counts all the functions.
     len: usize,
 }
@@ -152,6 +157,43 @@ fn outlines(domain: &Domain, tiling: &Tiling, vertices: &[Vec<usize>]) -> Vec<Ou
     outlines.collect()
 }
 
+/// Chooses one entry for each of a form's free motions, so that pinning them leaves none free. They
+/// are the pivots of an elimination, and so lie far apart.
+fn pins<const C: usize>(
+    tiling: &Tiling,
+    elements: &[Element],
+    form: &impl WeakForm<C>,
+) -> Vec<usize> {
+    let mut candidates = Vec::new();
+    for element in elements {
+        let fan = &tiling.fans[element.cell.fan];
+        if element.cell.ring + 2 == fan.rings.len() {
+            let motions = form.free_motions(fan.outline(element.cell)[2]);
+            for c in 0..C {
+                let values: Vec<_> = motions.iter().map(|motion| motion[c]).collect();
+                candidates.push((C * element.skeleton[3].0 + c, values));
+            }
+        }
+    }
+    let mut pins = Vec::new();
+    for motion in 0..candidates[0].1.len() {
+        let largest = candidates
+            .iter()
+            .max_by(|a, b| a.1[motion].abs().total_cmp(&b.1[motion].abs()));
+        let Some((entry, pivot)) = largest.cloned() else {
+            break;
+        };
+        pins.push(entry);
+        for (_, values) in &mut candidates {
+            let share = values[motion] / pivot[motion];
+            for (value, of_pivot) in values.iter_mut().zip(&pivot) {
+                *value -= share * of_pivot;
+            }
+        }
+    }
+    pins
+}
+
 impl Space {
     pub(crate) fn new<const C: usize>(
         domain: &Domain,
@@ -217,19 +259,16 @@ impl Space {
             });
         }
         let Numbering {
-            mut blocks,
-            mut len,
-            ..
+            blocks, mut len, ..
         } = numbering;
         let functions = functions(degree);
         for element in &mut elements {
             element.first_interior = len;
             len += functions.len() - element.skeleton.len();
         }
-        if form.floats() {
-            blocks[elements[elements.len() - 1].blocks[3]].is_held = true;
-        }
+        let pins = pins(&tiling, &elements, form);
         Self {
+            pins,
             tiling: Arc::new(tiling),
             functions,
             degree,

@@ -53,8 +53,8 @@ impl WeakForm<2> for Navier<'_> {
         Vec::new()
     }
 
-    fn floats(&self) -> bool {
-        false
+    fn free_motions(&self, _: Point) -> Vec<[f64; 2]> {
+        Vec::new()
     }
 
     fn is_linear(&self) -> bool {

@@ -80,7 +80,7 @@ impl Continuation {
                 (ProfileKind::Cosine, _) => Angular::Cosine,
                 (ProfileKind::Legendre, Some([from, _])) if from < 1e-9 => Angular::LegendreBelow,
                 (ProfileKind::Legendre, _) => Angular::LegendreAbove,
-                (ProfileKind::Pieced, _) => {
+                (ProfileKind::Pieced | ProfileKind::Williams, _) => {
                     return Self::Faded(Cutoff::new(index, exponent, corner.clearance, 0.0));
                 }
             };

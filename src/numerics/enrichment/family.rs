@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::math::{Curve, Jet, Point};
 use crate::physics::diffusion::{Corner, CornerMode, Domain, Part, Problem};
+use crate::physics::elasticity::CornerLog;
 
 /// Beyond this angle the two edges are too close for a network to tell apart.
 const NEARLY_CRACKED: f64 = 1.8 * PI;
@@ -224,6 +225,34 @@ impl Family {
                 let log = (offset / (p - anchor)).ln() + shift;
                 (log, offset.inv() - (p - anchor).inv())
             }
+        }
+    }
+
+    /// Returns a point's coordinate z along θ = 0 of the corner, with a logarithm that is log z near the
+    /// vertex.
+    pub(super) fn corner_log(&self, corner: &Corner, p: Point, outer_angles: &[f64]) -> CornerLog {
+        let (mut log, slope) = self.logarithm(corner, p, outer_angles);
+        let offset = if p == corner.at {
+            corner.ray(0.5 * corner.angle) * 1e-100
+        } else {
+            p - corner.at
+        };
+        let bend = match self.anchor {
+            None => -slope * slope,
+            Some(other) if self.slit => {
+                let half = 0.5 * (corner.at - other);
+                let beyond = offset / half;
+                let root = beyond.sqrt() * (beyond + 2.0).sqrt();
+                let rise = beyond + root;
+                log += (0.5 * half.norm()).ln();
+                -slope * ((rise + 1.0) / rise + (beyond + 1.0) / root) / (root * half)
+            }
+            Some(anchor) => (p - anchor).powi(-2) - offset.powi(-2),
+        };
+        let turn = corner.direction;
+        CornerLog {
+            z: offset * turn.conj(),
+            log: [log, slope * turn, bend * turn * turn],
         }
     }
 

@@ -9,7 +9,7 @@
 //! where φ is a sine or a cosine. `series.rs` and `family.rs` have these singular functions with no
 //! cut-off, and `cutoff.rs` has the paper's. `poles.rs` adds harmonic functions with poles outside
 //! the domain. `frozen.rs` and `products.rs` take the place of the series on a general problem.
-//! `polynomials.rs` stands in for the network, and `lens.rs` gives it further inputs.
+//! `williams.rs` has those of a solid or a flow. `polynomials.rs` stands in for the network, and `lens.rs` gives it further inputs.
 
 mod continued;
 mod cutoff;
@@ -20,6 +20,7 @@ mod poles;
 mod polynomials;
 mod products;
 mod series;
+mod williams;
 
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +32,9 @@ pub(crate) use lens::Lens;
 pub(crate) use poles::{Charted, Pole};
 pub(crate) use polynomials::Polynomials;
 pub(crate) use series::Series;
+pub(crate) use williams::{WilliamsSeries, WilliamsTerm};
 
+use crate::math::Site;
 use crate::math::{Jet, Point, Tensor, length};
 use crate::physics::diffusion::{Domain, Wave};
 
@@ -53,6 +56,7 @@ pub(crate) enum Terms {
     Frozen(FrozenSeries),
     Cutoff(Vec<Cutoff>),
     Polynomials(Polynomials),
+    Williams(WilliamsSeries),
 }
 
 impl Terms {
@@ -62,6 +66,7 @@ impl Terms {
             Self::Frozen(series) => series.len(),
             Self::Cutoff(terms) => terms.len(),
             Self::Polynomials(all) => all.len(),
+            Self::Williams(series) => series.len(),
         }
     }
 
@@ -78,7 +83,7 @@ impl Terms {
             Self::Cutoff(terms) => terms
                 .iter()
                 .any(|term| length(p - domain.corners[term.corner].at) < term.radius),
-            Self::Polynomials(_) | Self::Frozen(_) => true,
+            Self::Polynomials(_) | Self::Frozen(_) | Self::Williams(_) => true,
         }
     }
 
@@ -94,7 +99,7 @@ impl Terms {
         match self {
             Self::Series(series) => series.holding(domain, corner, exponent, wave),
             Self::Frozen(series) => series.holding(corner, exponent, wave),
-            Self::Polynomials(_) => Vec::new(),
+            Self::Polynomials(_) | Self::Williams(_) => Vec::new(),
             Self::Cutoff(terms) => {
                 let found = terms.iter().position(|term| {
                     term.corner == corner && (term.exponent - exponent).abs() < 1e-12
@@ -111,11 +116,13 @@ impl Terms {
         }
     }
 
-    /// Replaces `jets` by those of all the terms at `p`, which must be inside the domain or a
+    /// Replaces `jets` by those of all the terms at a site, which must be inside the domain or a
     /// vertex. Only the terms that serve a matrix conductivity read the `metric` there.
-    pub(crate) fn jets(&self, domain: &Domain, p: Point, metric: Tensor, jets: &mut Vec<Jet>) {
+    pub(crate) fn jets(&self, domain: &Domain, site: Site, metric: Tensor, jets: &mut Vec<Jet>) {
+        let p = site.at;
         jets.clear();
         match self {
+            Self::Williams(series) => series.push_jets(domain, site, jets),
             Self::Series(series) => series.push_jets(domain, p, jets),
             Self::Frozen(series) => series.push_jets(domain, p, metric, jets),
             Self::Polynomials(all) => all.push_jets(p, metric, jets),

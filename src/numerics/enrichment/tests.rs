@@ -65,7 +65,12 @@ fn every_term_is_continuous_and_its_jet_matches_finite_differences() {
     ] {
         let jets = |p| {
             let mut jets = Vec::new();
-            terms.jets(domain, p, crate::math::Tensor::IDENTITY, &mut jets);
+            terms.jets(
+                domain,
+                crate::math::Site { at: p, z: 0.0 },
+                crate::math::Tensor::IDENTITY,
+                &mut jets,
+            );
             jets
         };
         assert_eq!(jets(domain.corners[0].at).len(), terms.len());

@@ -41,6 +41,9 @@ fn raw_quantities(
         (_, Some(layout)) => QuantityRules::on_mesh(problem, &layout.mesh, order),
         (None, None) => QuantityRules::on_mesh(problem, &problem.mesh(0.3)?, order),
     };
+    if let Some(elastic) = problem.elastic() {
+        return Ok(elastic.integrate(&rules, &|points| solution.states(points)));
+    }
     Ok(integrate(problem, view.z, &rules, &|points| {
         solution.jets_at(&Site::all(points, view.z), view.mode)
     }))

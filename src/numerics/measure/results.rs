@@ -110,8 +110,10 @@ impl<'a> ResultMeter<'a> {
                     ref edges,
                     z,
                 } => self.quantity(quantity, edges, z)?,
-                Reading::Gamma { corner, z } => self
-                    .gamma(corner, z)
+                Reading::TStress(corner) => self.solution.t_stress(corner).ok_or("needs a T that has not been found")?,
+Reading::Field(field, at) => Some(self.solution.measured_field(field, &[at])[0]).filter(|number| number.value.is_finite())
+.ok_or("needs a stress at a singular corner, where it is unbounded: move the point")?,
+Reading::Gamma { corner, function, z } => self.gamma(corner, function, z)
                     .ok_or("needs a γ that does not exist, since the data there are too rough")?,
                 Reading::Value(_) => values
                     .next()
@@ -145,10 +147,10 @@ impl<'a> ResultMeter<'a> {
         self.solution.measured_values(&points, 0)
     }
 
-    fn gamma(&self, corner: usize, z: f64) -> Option<Measured> {
+    fn gamma(&self, corner: usize, function: usize, z: f64) -> Option<Measured> {
         let mut intensities = self.solution.intensities.iter();
         let term = intensities.position(|intensity| intensity.corner == corner)?;
-        let gamma = self.solution.gamma(term, View { mode: 0, z });
+        let gamma = self.solution.gamma(term + function, View { mode: 0, z });
         gamma.value.is_finite().then_some(gamma)
     }
 

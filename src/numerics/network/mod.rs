@@ -124,6 +124,12 @@ impl Weights {
         }
     }
 
+    /// Tells whether the output is zero everywhere, as the last layer is.
+    pub(crate) fn is_zero(&self) -> bool {
+        let last = self.shapes().pop().map_or(0, |last| last.first);
+        self.values[last..].iter().all(|&value| value == 0.0)
+    }
+
     /// Returns the number of parameters of a network with these hidden layers.
     pub(crate) fn count(inputs: usize, hidden: &[usize]) -> usize {
         [&[inputs], hidden, &[1]]

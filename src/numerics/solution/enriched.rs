@@ -10,11 +10,14 @@
 //! are known, and are left out here. A model on [`Patches`] has no such terms. Each patch has a
 //! series of its own in their place.
 
+use std::f64::consts::{FRAC_PI_2, TAU};
 use std::{ops::Range, sync::Arc};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::VectorPatches;
+use super::layout::Layout;
 use super::{LEAST_SHARE, Patches, singular_terms};
 use crate::math::{Jet, Jet3, Point, Site, Tensor, length, panel};
 use crate::numerics::enrichment::{Holding, Lens, Terms};
@@ -47,6 +50,13 @@ impl Band {
         }
         found
     }
+}
+
+/// The inputs that name a component are this large, so that the components can differ freely.
+const COMPONENT_SPREAD: f64 = 1.5;
+
+fn component_inputs(problem: &Problem) -> usize {
+    if problem.elastic().is_some() { 2 } else { 0 }
 }
 
 /// Returns how many binary digits tell the parts apart.
@@ -86,6 +96,9 @@ pub(crate) struct Enriched {
     pub(crate) coefficients: Vec<f64>,
     #[serde(with = "wire::MaybeShared")]
     pub(crate) patches: Option<Arc<Patches>>,
+    /// A solid or a flow has these in place of `patches`. Only its states include them.
+    #[serde(with = "wire::MaybeShared")]
+    pub(crate) vector_patches: Option<Arc<VectorPatches>>,
 }
 
 /// A network's input for a height.
@@ -123,7 +136,7 @@ fn coordinate(value: f64, gradient: Point, dz: f64) -> Jet3 {
 }
 
 /// Makes the main network's batch. Its inputs are x and y, on a prism the height, then those of
-/// each lens, and the digits of the part's number.
+/// each lens, the digits of the part's number, and two that say which component of a vector is meant.
 pub(crate) fn main_batch(
     problem: &Problem,
     ansatz: &Ansatz,
@@ -164,6 +177,16 @@ pub(crate) fn batch_in_parts(
                 .map(|value| coordinate(value, Point::ZERO, 0.0))
                 .collect(),
         );
+    }
+    // The three components of a vector problem stand at the corners of a triangle.
+    for turn in (0..component_inputs(problem)).map(|k| FRAC_PI_2 * k as f64) {
+        inputs.push(input(sites, |site| {
+            coordinate(
+                COMPONENT_SPREAD * (TAU * site.z / 3.0 - turn).cos(),
+                Point::ZERO,
+                0.0,
+            )
+        }));
     }
     if !problem.has_grain() {
         return Batch::new(problem.extent.dimension(), &inputs, stencils);
@@ -248,7 +271,10 @@ impl EdgeFlux {
 impl Ansatz {
     /// Counts the inputs of the main network.
     pub(crate) fn inputs(&self, problem: &Problem) -> usize {
-        problem.extent.dimension() + Lens::INPUTS * self.lenses.len() + part_digits(problem)
+        problem.extent.dimension()
+            + Lens::INPUTS * self.lenses.len()
+            + part_digits(problem)
+            + component_inputs(problem)
     }
 
     /// Returns the ansatz with the same inputs for the network, and nothing added to it.
@@ -272,6 +298,28 @@ impl Ansatz {
             .iter()
             .map(|band| band.terms.len() * band.modes.len())
             .sum()
+    }
+
+    /// Lists the terms that hold the singular function of a solid or a flow with this index. Each part
+    /// round its corner has one, and their mean is the trained K.
+    pub(crate) fn holders(&self, function: usize) -> Vec<Holding> {
+        let mut terms = Vec::new();
+        let mut first = 0;
+        for band in &self.bands {
+            if let Terms::Williams(series) = &band.terms {
+                terms.extend(series.holders(function).map(|term| first + term));
+            }
+            first += band.terms.len();
+        }
+        let share = (terms.len() as f64).recip();
+        terms
+            .into_iter()
+            .map(|term| Holding {
+                term,
+                share,
+                amplitude: 1.0,
+            })
+            .collect()
     }
 
     /// Tells whether a stencil may give something other than zero for some term.
@@ -299,7 +347,7 @@ impl Ansatz {
         for band in &self.bands {
             if band.part == part {
                 band.terms
-                    .jets(&problem.parts()[part].domain, site.at, metric, scratch);
+                    .jets(&problem.parts()[part].domain, site, metric, scratch);
             } else {
                 *scratch = vec![Jet::default(); band.terms.len()];
             }
@@ -322,7 +370,7 @@ impl Ansatz {
             .with_min_len(LEAST_SHARE)
             .map_init(Vec::new, |carriers, site| {
                 self.carriers
-                    .jets(&problem.domain, site.at, Tensor::IDENTITY, carriers);
+                    .jets(&problem.domain, *site, Tensor::IDENTITY, carriers);
                 self.fluxes
                     .iter()
                     .map(|flux| carriers[flux.carrier])
@@ -333,6 +381,16 @@ impl Ansatz {
 }
 
 impl Enriched {
+    /// Returns the layout of a model that has a series on each patch.
+    pub(crate) fn layout(&self) -> Option<&Arc<Layout>> {
+        let of_scalar = self.patches.as_ref().map(|patches| &patches.series.layout);
+        of_scalar.or(self.vector_patches.as_ref().map(|patches| &patches.layout))
+    }
+
+    pub(crate) fn is_on_patches(&self) -> bool {
+        self.layout().is_some()
+    }
+
     /// Counts the weights and coefficients.
     pub(super) fn parameter_count(&self) -> usize {
         let weights: usize = self
@@ -341,7 +399,14 @@ impl Enriched {
             .map(|network| network.values.len())
             .sum();
         let patches = self.patches.as_deref();
-        weights + self.coefficients.len() + patches.map_or(0, Patches::coefficient_count)
+        let of_vector = self
+            .vector_patches
+            .as_deref()
+            .map_or(0, VectorPatches::coefficient_count);
+        weights
+            + self.coefficients.len()
+            + patches.map_or(0, Patches::coefficient_count)
+            + of_vector
     }
 
     /// Returns each flux with its network.
@@ -367,6 +432,7 @@ impl Enriched {
             ansatz: Arc::new(ansatz),
             coefficients,
             patches,
+            vector_patches: None,
             ..self.clone()
         }
     }

@@ -17,6 +17,8 @@ mod patched;
 mod piecewise;
 mod readings;
 mod sampling;
+mod vector;
+mod vector_patches;
 
 use std::sync::Arc;
 
@@ -36,6 +38,8 @@ pub(crate) use enriched::{Ansatz, Enriched};
 pub(crate) use parts::Split;
 pub(crate) use patched::{Coupling, Patches};
 pub(crate) use piecewise::Piecewise;
+pub(crate) use vector::{Mechanics, states_of_elements};
+pub(crate) use vector_patches::{VectorPatches, log_in_patch};
 
 /// Fewer points than this are not worth another thread.
 const LEAST_SHARE: usize = 256;
@@ -82,7 +86,7 @@ pub(crate) struct Summand {
 pub(crate) struct Solution {
     #[serde(with = "wire::Shared")]
     pub(crate) problem: Arc<Problem>,
-    /// The modes of an eigenproblem, or else the summands of u.
+    /// The modes of an eigenproblem, the components that elements give a vector, or else the summands of u.
     pub(crate) summands: Vec<Summand>,
     /// The eigenvalues ascend, and a multiple one is repeated.
     pub(crate) eigenvalues: Vec<f64>,
@@ -94,6 +98,7 @@ pub(crate) struct Solution {
     /// This is the radius of the cut-off η in the singular part, as `Cutoff::radius` takes it.
     pub(crate) cutoff_radius: Option<f64>,
     pub(crate) doubt: Doubt,
+    pub(crate) mechanics: Mechanics,
 }
 
 /// Returns the corner and the exponent of each singular function, in the order of
@@ -138,6 +143,7 @@ impl Solution {
             intensities,
             cutoff_radius: None,
             doubt: Doubt::UNKNOWN,
+            mechanics: Mechanics::default(),
         }
     }
 
@@ -226,7 +232,7 @@ impl Solution {
 
     /// Tells whether this is a trained model with a series on each patch.
     pub(crate) fn is_on_patches(&self) -> bool {
-        self.model(0).is_some_and(|model| model.patches.is_some())
+        self.model(0).is_some_and(Enriched::is_on_patches)
     }
 
     /// Returns the elements of a direct solve that has any.
@@ -251,10 +257,7 @@ impl Solution {
         match &self.summands[0].body {
             Body::Piecewise(u) => self.problem.extent.prism().is_none().then_some(&u.layout),
             Body::Elements(_) => None,
-            Body::Enriched(model) => model
-                .patches
-                .as_ref()
-                .map(|patches| &*patches.series.layout),
+            Body::Enriched(model) => model.layout().map(Arc::as_ref),
         }
     }
 }

@@ -67,7 +67,7 @@ impl Enriched {
     /// Tells whether nothing is added to the network.
     #[cfg(feature = "gui")]
     pub(crate) fn is_bare(&self) -> bool {
-        self.ansatz.len() == 0 && self.ansatz.fluxes.is_empty() && self.patches.is_none()
+        self.ansatz.len() == 0 && self.ansatz.fluxes.is_empty() && !self.is_on_patches()
     }
 }
 

@@ -56,9 +56,17 @@ fn admit(problem: &Problem, [x, y, z]: [f64; 3]) -> Option<Site> {
 }
 
 impl Solution {
-    /// Returns the jets of u, or of one eigenmode, at sites in unit coordinates.
+    /// Returns the jets of u, or of one eigenmode, at sites in unit coordinates. If u is a vector, each
+    /// site names a component.
     pub(crate) fn jets_at(&self, sites: &[Site], mode: usize) -> Vec<Jet3> {
         let problem = &*self.problem;
+        if let Some(elastic) = problem.elastic() {
+            return self
+                .component_jets(elastic, sites)
+                .into_iter()
+                .map(Jet3::flat)
+                .collect();
+        }
         let points: Vec<Point> = sites.iter().map(|site| site.at).collect();
         let mut totals = vec![Jet3::default(); sites.len()];
         for summand in self.shown(mode) {
@@ -150,6 +158,9 @@ impl Solution {
         view: View,
         split: Split,
     ) -> Vec<f64> {
+        if let Some(elastic) = self.problem.elastic() {
+            return self.vector_field(elastic, field, points);
+        }
         let sites = Site::all(points, view.z);
         match field {
             Field::Solution | Field::Error => self.site_values(&sites, view.mode),
@@ -186,6 +197,8 @@ impl Solution {
                 self.problem
                     .residuals(points, view.z, &jets, eigenvalue.copied())
             }
+            // Only a solid or a flow has the others.
+            _ => vec![f64::NAN; points.len()],
         }
     }
 }

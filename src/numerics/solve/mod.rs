@@ -55,7 +55,7 @@ pub(crate) enum SolverKind {
 impl SolverKind {
     /// Refuses a problem that this solver does not take.
     fn check(self, problem: &Problem) -> Result<(), Fault> {
-        let why = match (self, problem.generality()) {
+        let why = match (self, problem.generality()) {(Self::Trefftz, _) if problem.elastic().is_some() => "is a solid or a flow, and the Trefftz solver serves diffusion alone: use the solver elements".into(),
             (Self::Trefftz, Some(generality)) => format!(
                 "{generality}, and the Trefftz solver has exact solutions only for a plain \
                  equation: use the solver elements"

@@ -105,6 +105,7 @@ impl Descent {
             ansatz: self.model.ansatz.clone(),
             factor: self.model.factor,
             patches: None,
+            vector_patches: None,
         }
     }
 
@@ -235,7 +236,12 @@ impl Landscape for Descent {
         // These coefficients make up the singular function with γ = 1.
         let mut function = vec![0.0; self.scales.len()];
         let mut holders = Vec::new();
-        for held in self.holdings(corner, exponent) {
+        let holdings = if problem.elastic().is_some() {
+            self.model.ansatz.holders(term)
+        } else {
+            self.holdings(corner, exponent)
+        };
+        for held in holdings {
             let scale = self.scales[held.term];
             function[held.term] = held.amplitude / unit;
             holders.push(GammaParameter {

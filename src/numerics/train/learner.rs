@@ -73,7 +73,7 @@ pub(super) fn learner(
     memory: &OptimiserState,
     steering: Steering,
 ) -> Result<Box<dyn Learner>, Fault> {
-    if models[0].patches.is_some() {
+    if models[0].is_on_patches() {
         return patches::learner(setup, models, memory);
     }
     let points = &memory.points;

@@ -113,13 +113,21 @@ impl Weighted {
 /// Returns the loss of a model in those of the rows that are inside the domain.
 fn interior_loss(problem: &Problem, model: &Enriched, rows: &[LossRow]) -> f64 {
     let inside: Vec<_> = rows.iter().filter(|row| row.part.is_inside()).collect();
-    let sites: Vec<_> = inside.iter().map(|row| row.site).collect();
-    let jets = model.jets_for(problem, &sites, Jet3::equation(problem.reaction()));
-    inside
-        .iter()
-        .zip(jets)
-        .map(|(row, jet)| row.weight * (jet.weighted(row.stencil) - row.target).powi(2))
-        .sum()
+    let sites: Vec<_> = inside.iter().flat_map(|row| row.sites()).collect();
+    let mut jets = model
+        .jets_for(problem, &sites, Jet3::equation(problem.reaction()))
+        .into_iter();
+    let losses = inside.iter().map(|row| {
+        let stencils = [row.stencil]
+            .into_iter()
+            .chain(row.more.iter().map(|&(_, stencil)| stencil));
+        let value: f64 = stencils
+            .zip(jets.by_ref())
+            .map(|(stencil, jet)| jet.weighted(stencil))
+            .sum();
+        row.weight * (value - row.target).powi(2)
+    });
+    losses.sum()
 }
 
 /// Returns the jets of a model, with the fields of the point sources, at the sites of each row.
@@ -132,13 +140,21 @@ fn jets_at_rows(problem: &Problem, model: &Enriched, rows: &[LossRow]) -> Vec<Ve
         .collect()
 }
 
+/// Has the problem's physics write the rows at some points.
+pub(super) fn rows_at(problem: &Problem, points: &[Collocation]) -> Result<Vec<LossRow>, Fault> {
+    match problem.elastic() {
+        Some(elastic) => elastic.rows(points),
+        None => diffusion::rows(problem, points, problem.reaction()),
+    }
+}
+
 /// Returns the rows at some points. Those of a nonlinear problem are linear about a model.
 fn rows_near(
     problem: &Problem,
     points: &[Collocation],
     model: &Enriched,
 ) -> Result<Vec<LossRow>, Fault> {
-    let rows = diffusion::rows(problem, points, problem.reaction())?;
+    let rows = rows_at(problem, points)?;
     if !problem.is_nonlinear() {
         return Ok(rows);
     }
@@ -167,7 +183,7 @@ impl Objective {
         points: &[Collocation],
         memory: &OptimiserState,
     ) -> Result<Self, Fault> {
-        let drawn = diffusion::rows(&setup.problem, points, setup.problem.reaction())?;
+        let drawn = rows_at(&setup.problem, points)?;
         let [draws, reviews] = memory
             .array("draws")
             .unwrap_or([1.0, 0.0])

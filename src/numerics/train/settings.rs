@@ -123,6 +123,8 @@ impl Situation {
     fn sizes(self) -> DefaultSizes {
         let (layers, points, boundary_points): (&[usize], _, _) = match (self.paper(), self.prism())
         {
+            // Each point of a vector problem has three rows, and its network has three functions to learn.
+            _ if self.equation == Equation::Mechanics => (&[20, 20], 500, 240),
             (false, true) => (&[14, 14, 14], 4000, 1500),
             (false, false) if self.cutoff() => (&[14, 14, 14], 1500, 400),
             (false, false) if self.staged() => (&[16, 16], 2000, 400),

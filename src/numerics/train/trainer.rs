@@ -55,7 +55,7 @@ enum PatchStatus {
 
 impl PatchStatus {
     fn of(setup: &Setup, model: &Enriched) -> Self {
-        if model.patches.is_some() {
+        if model.is_on_patches() {
             Self::OnPatches
         } else if setup.allows_patches() && setup.plan.fixed_keys().is_empty() {
             Self::Open

@@ -59,7 +59,7 @@ fn inflow(slice: &Slice<'_>, area: &Rule, depth: usize) -> Inflow {
 }
 
 /// Divides an edge into quarters, and further at each peak. The ends are shares of its length.
-fn panel_ends(edge: Curve, peaks: &[Peak]) -> Vec<f64> {
+pub(in crate::physics) fn panel_ends(edge: Curve, peaks: &[Peak]) -> Vec<f64> {
     let mut ends = vec![0.0, 0.25, 0.5, 0.75, 1.0];
     for peak in peaks
         .iter()

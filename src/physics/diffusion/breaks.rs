@@ -28,6 +28,9 @@ impl Problem {
     /// would graze an arc, meet a point source, or change a singular function.
     pub(crate) fn fitted(&self) -> Option<Self> {
         let fitted = self.cut_along_breaks()?;
+        if self.elastic().is_some() {
+            return Some(fitted);
+        }
         let before = singular_marks(&self.domain);
         let after = singular_marks(&fitted.domain);
         let is_unchanged = before.len() == after.len()

@@ -59,6 +59,7 @@ pub(super) fn extent(problem: &Problem) -> Result<(), Fault> {
 pub(super) fn equation(problem: &Problem) -> Result<(), Fault> {
     let most = MAX_SCREENING * problem.domain.conductivity.sqrt() / problem.domain.scale;
     match problem.equation {
+        Equation::Mechanics => Ok(()),
         Equation::Source { screening } if (0.0..=most).contains(&screening) => Ok(()),
         Equation::Source { screening } => Err(Fault::new(
             Place::Screening,

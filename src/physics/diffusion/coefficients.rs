@@ -14,6 +14,7 @@ use super::{Corner, Domain, Medium, Outline};
 use crate::geometry::Owner;
 use crate::math::Point;
 use crate::notation::{exact, rounded, short};
+use crate::physics::elasticity::tables;
 use crate::physics::{CoefficientEntry, Fault, Place};
 
 /// The ratio of two conductivities is at most this. The poorer one's flux must not be lost in the
@@ -100,6 +101,9 @@ impl PropertyValue {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
 pub(crate) enum Property {
     Conductivity,
+    Young,
+    PoissonRatio,
+    Viscosity,
 }
 
 impl Property {
@@ -116,25 +120,43 @@ impl Property {
                 ),
                 if_unread: "this equation has no conductivity: remove it, or change `kind`",
             },
+            Self::Young => &tables::YOUNG,
+            Self::PoissonRatio => &tables::POISSON_RATIO,
+            Self::Viscosity => &tables::VISCOSITY,
         }
+    }
+
+    /// Tells whether it is one unless it is given. The other properties must be given, and a region
+    /// takes those that it lacks from the outer material.
+    pub(crate) fn has_default(self) -> bool {
+        matches!(self, Self::Conductivity | Self::Viscosity)
     }
 
     /// Returns the place that its faults name, in the material of an outline.
     pub(crate) fn place(self, owner: Owner) -> Place {
         match self {
             Self::Conductivity => Place::Conductivity(owner),
+            Self::Young => Place::Young(owner),
+            Self::PoissonRatio => Place::PoissonRatio(owner),
+            Self::Viscosity => Place::Viscosity(owner),
         }
     }
 
     pub(crate) fn of(self, outline: &Outline) -> &PropertyValue {
         match self {
             Self::Conductivity => &outline.conductivity,
+            Self::Young => &outline.young,
+            Self::PoissonRatio => &outline.poisson_ratio,
+            Self::Viscosity => &outline.viscosity,
         }
     }
 
     pub(crate) fn of_mut(self, outline: &mut Outline) -> &mut PropertyValue {
         match self {
             Self::Conductivity => &mut outline.conductivity,
+            Self::Young => &mut outline.young,
+            Self::PoissonRatio => &mut outline.poisson_ratio,
+            Self::Viscosity => &mut outline.viscosity,
         }
     }
 }

@@ -10,6 +10,7 @@ use strum::{IntoStaticStr, VariantArray};
 use crate::geometry::VertexId;
 use crate::math::{Jet, Point};
 use crate::notation::rounded;
+use crate::physics::elasticity::{Support, tables};
 use crate::physics::{ConditionEntry, EdgeLine, Fault, Place, Statement};
 
 /// In unit coordinates α is at most this. A mesh is graded down to 1/α, which must stay far above
@@ -28,6 +29,15 @@ pub(crate) enum Condition {
     Neumann,
     /// The outward normal derivative, plus α times the value.
     Robin,
+    /// This and the rest are those of a solid or a flow.
+    Clamped,
+    Wall,
+    Free,
+    Sliding,
+    Displacement,
+    Velocity,
+    Traction,
+    Pressure,
 }
 
 impl Condition {
@@ -50,6 +60,7 @@ impl Condition {
                 },
                 key: "D",
                 line: EdgeLine::Solid,
+                data: 1,
             },
             Self::Neumann => &ConditionEntry {
                 title: "Neumann",
@@ -60,6 +71,7 @@ impl Condition {
                 },
                 key: "N",
                 line: EdgeLine::Dashed,
+                data: 1,
             },
             Self::Robin => &ConditionEntry {
                 title: "Robin",
@@ -70,7 +82,16 @@ impl Condition {
                 },
                 key: "B",
                 line: EdgeLine::Dotted,
+                data: 1,
             },
+            Self::Clamped => &tables::CLAMPED,
+            Self::Wall => &tables::WALL,
+            Self::Free => &tables::FREE,
+            Self::Sliding => &tables::SLIDING,
+            Self::Displacement => &tables::DISPLACEMENT,
+            Self::Velocity => &tables::VELOCITY,
+            Self::Traction => &tables::TRACTION,
+            Self::Pressure => &tables::PRESSURE,
         }
     }
 
@@ -78,18 +99,29 @@ impl Condition {
         self.entry().title
     }
 
+    pub(crate) fn support(self) -> Support {
+        match self {
+            Self::Dirichlet | Self::Clamped | Self::Wall | Self::Displacement | Self::Velocity => {
+                Support::Held
+            }
+            Self::Neumann | Self::Robin | Self::Free | Self::Traction | Self::Pressure => {
+                Support::Loaded
+            }
+            Self::Sliding => Support::Sliding,
+        }
+    }
+
     /// `alpha` is the edge's coefficient in unit coordinates, for a condition that has one.
     pub(crate) fn operator(self, alpha: f64) -> BoundaryOperator {
-        match self {
-            Self::Dirichlet => BoundaryOperator {
+        if self.support() == Support::Held {
+            return BoundaryOperator {
                 alpha: 1.0,
                 beta: 0.0,
-            },
-            Self::Neumann => BoundaryOperator {
-                alpha: 0.0,
-                beta: 1.0,
-            },
-            Self::Robin => BoundaryOperator { alpha, beta: 1.0 },
+            };
+        }
+        BoundaryOperator {
+            alpha: if self.has_alpha() { alpha } else { 0.0 },
+            beta: 1.0,
         }
     }
 }

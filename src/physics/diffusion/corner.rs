@@ -20,6 +20,7 @@ use super::spectrum::{self, Layer, Profile};
 use super::{BoundaryOperator, Condition, Edge, SingularFunction};
 use crate::geometry::{CornerKind, SectorShape, Wedge};
 use crate::math::{Jet, LogPolar, Point, Tensor, length};
+use crate::physics::elasticity::Williams;
 
 /// An exponent this close to a bound counts as equal to it.
 pub(super) const TIE: f64 = 1e-9;
@@ -94,6 +95,8 @@ pub(crate) struct Corner {
     pub(crate) caveat: Option<Caveat>,
     /// This is true if the exponents depend on u at the vertex, and no edge gives that.
     pub(crate) follows_u: bool,
+    /// In a solid or a flow, the corner has its exponents and functions from here.
+    pub(crate) williams: Option<Williams>,
 }
 
 impl Deref for Corner {
@@ -135,6 +138,7 @@ impl Corner {
             spiral: 1.0,
             caveat: None,
             follows_u: false,
+            williams: None,
         }
     }
 
@@ -284,6 +288,10 @@ impl Corner {
 
     /// Returns the lowest exponent, singular or not.
     pub(crate) fn leading_exponent(&self) -> f64 {
+        if let Some(williams) = &self.williams {
+            return williams.leading.re;
+        }
+
         let is_unknown = self.caveat.is_some() || self.spiral != 1.0;
         match self.profiles.first() {
             Some(profile) if self.caveat.is_none() => profile.exponent,
@@ -333,9 +341,18 @@ impl Corner {
         (sector.conductivity / least).ln() / self.contrast().ln().max(1e-9)
     }
 
-    /// Returns the exponents below a bound, in ascending order.
+    /// Returns the exponents below a bound, in ascending order. A solid or a flow has the real part for
+    /// each of its singular functions, and no others.
     pub(crate) fn exponents(&self, below: f64) -> Vec<f64> {
         let bound = below - TIE;
+        if let Some(williams) = &self.williams {
+            let exponents = williams
+                .functions
+                .iter()
+                .map(|function| function.exponent.re);
+            return exponents.filter(|&exponent| exponent < bound).collect();
+        }
+
         if self.caveat.is_some() {
             return Vec::new();
         }
@@ -376,6 +393,17 @@ impl Corner {
     }
 
     pub(crate) fn singular_function(&self, exponent: f64) -> SingularFunction {
+        if let Some(williams) = &self.williams {
+            let mut exponents = williams.functions.iter().map(|function| function.exponent);
+            let imaginary = exponents
+                .find(|own| (own.re - exponent).abs() < TIE)
+                .map_or(0.0, |own| own.im);
+            return SingularFunction {
+                imaginary,
+                ..SingularFunction::new(exponent, ProfileKind::Williams)
+            };
+        }
+
         let has_axis = self
             .cone
             .as_ref()

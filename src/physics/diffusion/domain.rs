@@ -15,6 +15,7 @@ use super::{BoundaryOperator, Condition, Corner, Formulas, Outline, axis, condit
 use crate::geometry::{CornerKind, EdgeShape, Geometry, Role};
 use crate::math::Curve;
 use crate::physics::Fault;
+use crate::physics::elasticity::Williams;
 
 /// An edge with its condition.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -190,6 +191,11 @@ impl Domain {
             }
             corners.push(corner.with_profiles(1.0));
         }
+        if let Some(data) = &formulas.elastic {
+            for (corner, williams) in corners.iter_mut().zip(Williams::of_domain(self, data)) {
+                corner.williams = Some(williams);
+            }
+        }
         self.corners = corners;
     }
 
@@ -201,15 +207,22 @@ impl Domain {
             .filter(|&condition| self.edges.iter().any(|edge| edge.condition == condition))
     }
 
+    /// Names the conditions in use that are essential, or those that are not.
+    fn titles(&self, are_essential: bool) -> Vec<&'static str> {
+        let wanted = self
+            .conditions()
+            .filter(|condition| condition.operator(0.0).is_essential() == are_essential);
+        wanted.map(Condition::title).collect()
+    }
+
     /// Names the part of a loss that holds values of u: on the essential edges, across the
     /// interfaces and round the floating holes.
     pub(crate) fn essential_title(&self) -> String {
         let is_held =
             (0..self.edges.len()).any(|edge| self.edges[edge].is_essential() && self.holds(edge));
         let mut titles = Vec::new();
-        // A prism's cap may be the only essential boundary.
-        if is_held || self.interfaces.is_empty() && self.floating.is_empty() {
-            titles.push(Condition::Dirichlet.title());
+        if is_held {
+            titles.extend(self.titles(true));
         }
         if !self.interfaces.is_empty() {
             titles.push("Interfaces");
@@ -217,17 +230,23 @@ impl Domain {
         if !self.floating.is_empty() {
             titles.push("Floating holes");
         }
-        titles.join(", ")
+        // A prism's cap may be the only essential boundary.
+        if titles.is_empty() {
+            Condition::Dirichlet.title().into()
+        } else {
+            titles.join(", ")
+        }
     }
 
     /// Names the part of a loss that the natural edges make.
     pub(crate) fn natural_title(&self) -> String {
-        let natural = self
-            .conditions()
-            .filter(|&condition| condition != Condition::Dirichlet);
-        let mut titles: Vec<_> = natural.map(Condition::title).collect();
+        let mut titles = self.titles(false);
         if !self.interfaces.is_empty() || !self.floating.is_empty() {
-            titles.push("Fluxes");
+            titles.push(if self.corners[0].williams.is_some() {
+                "Interface forces"
+            } else {
+                "Fluxes"
+            });
         }
         // A prism's cap may be the only natural boundary.
         if titles.is_empty() {

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
 use super::{Condition, Field, Property, Quantity};
+use crate::geometry::Owner;
+use crate::physics::elasticity::tables;
 use crate::physics::{CoefficientEntry, KindEntry, Place, Statement};
 
 pub(crate) const MAX_MODES: usize = 50;
@@ -70,11 +72,15 @@ pub(crate) enum Coefficient {
     Screening,
     Modes,
     Guess,
+    Plane,
+    Force,
 }
 
 impl Coefficient {
     pub(crate) fn entry(self) -> &'static CoefficientEntry {
         match self {
+            Self::Plane => &tables::PLANE,
+            Self::Force => &tables::FORCE,
             Self::Source => &CoefficientEntry {
                 key: "source",
                 label: "$f =$",
@@ -82,7 +88,7 @@ impl Coefficient {
                 meaning: "The source is the heating or the load inside the domain, such as 1, x*y \
                     or exp(-20*(x^2 + y^2))",
                 if_missing: None,
-                if_unread: "an eigenproblem has no source: remove it, or change `kind`",
+                if_unread: "an eigenproblem has no source, and a solid or a flow has a `force`: remove it, or change `kind`",
             },
             Self::Screening => &CoefficientEntry {
                 key: "screening",
@@ -102,7 +108,7 @@ impl Coefficient {
                 meaning: "A nonlinear solve starts from this u. Leave it empty unless the solve fails, or \
                           you want another of several solutions",
                 if_missing: None,
-                if_unread: "an eigenproblem is linear, and starts from no guess: remove it",
+                if_unread: "this equation is linear, and starts from no guess: remove it",
             },
             Self::Modes => &CoefficientEntry {
                 key: "modes",
@@ -115,10 +121,6 @@ impl Coefficient {
         }
     }
 
-    pub(crate) fn is_formula(self) -> bool {
-        matches!(self, Self::Source | Self::Guess)
-    }
-
     /// Returns the place that its faults name.
     pub(crate) fn place(self) -> Place {
         match self {
@@ -126,6 +128,8 @@ impl Coefficient {
             Self::Screening => Place::Screening,
             Self::Modes => Place::Modes,
             Self::Guess => Place::Guess,
+            Self::Plane => Place::Plane,
+            Self::Force => Place::Force(Owner::Outline),
         }
     }
 }
@@ -137,6 +141,8 @@ pub(crate) enum Equation {
     Source { screening: f64 },
     /// −div(k∇u) = μu, for so many of the lowest μ.
     Eigen { modes: usize },
+    /// −div σ = f, for a solid or a flow.
+    Mechanics,
 }
 
 impl Equation {
@@ -147,7 +153,7 @@ impl Equation {
     /// Returns the number of functions that are sought.
     pub(crate) fn unknowns(self) -> usize {
         match self {
-            Self::Source { .. } => 1,
+            Self::Source { .. } | Self::Mechanics => 1,
             Self::Eigen { modes } => modes,
         }
     }
@@ -156,7 +162,7 @@ impl Equation {
     pub(crate) fn screening(self) -> f64 {
         match self {
             Self::Source { screening } => screening,
-            Self::Eigen { .. } => 0.0,
+            Self::Eigen { .. } | Self::Mechanics => 0.0,
         }
     }
 }

@@ -55,6 +55,9 @@ impl Problem {
 
     /// Evaluates the exact solution, if the problem gives one.
     pub(crate) fn exact_values(&self, sites: &[Site]) -> Option<Vec<f64>> {
+        if let Some(elastic) = self.elastic() {
+            return elastic.exact_values(sites);
+        }
         let exact = self.formulas.exact.as_ref()?;
         Some(sites.iter().map(|&site| self.value(exact, site)).collect())
     }

@@ -5,6 +5,7 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::Problem;
 use crate::math::{Jet, Point};
+use crate::physics::elasticity::tables;
 use crate::physics::{FieldEntry, Nature};
 
 /// A picture shows one of these fields.
@@ -13,7 +14,7 @@ use crate::physics::{FieldEntry, Nature};
 )]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Field {
-    /// This is u itself.
+    /// This is u itself, or its length if it is a vector.
     #[strum(serialize = "u")]
     Solution,
     /// This is u less its singular part.
@@ -28,11 +29,36 @@ pub(crate) enum Field {
     Residual,
     /// This is the network's own part of u.
     Network,
+    /// This and the rest are those of a solid or a flow.
+    #[strum(serialize = "ux")]
+    AlongX,
+    #[strum(serialize = "uy")]
+    AlongY,
+    #[strum(serialize = "sxx")]
+    StressXx,
+    #[strum(serialize = "syy")]
+    StressYy,
+    #[strum(serialize = "sxy")]
+    StressXy,
+    VonMises,
+    /// This is the difference of the principal stresses.
+    Fringes,
+    Pressure,
+    Stream,
 }
 
 impl Field {
     pub(crate) fn entry(self) -> &'static FieldEntry {
         match self {
+            Self::AlongX => &tables::ALONG_X,
+            Self::AlongY => &tables::ALONG_Y,
+            Self::StressXx => &tables::STRESS_XX,
+            Self::StressYy => &tables::STRESS_YY,
+            Self::StressXy => &tables::STRESS_XY,
+            Self::VonMises => &tables::VON_MISES,
+            Self::Fringes => &tables::FRINGES,
+            Self::Pressure => &tables::PRESSURE_FIELD,
+            Self::Stream => &tables::STREAM,
             Self::Solution => &FieldEntry {
                 button: "$u$",
                 symbol: "$u$",

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Medium;
 use crate::math::formula::Formula;
 use crate::physics::Place;
+use crate::physics::elasticity::ElasticData;
 
 /// The data on one edge.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -47,6 +48,8 @@ pub(crate) struct Formulas {
     pub(crate) edges: Vec<Vec<EdgeData>>,
     pub(crate) exact: Option<Formula>,
     pub(crate) regular: Option<Formula>,
+    /// A solid or a flow has its own data here. The formulas above then serve only its survey.
+    pub(crate) elastic: Option<ElasticData>,
 }
 
 impl Formulas {

@@ -165,6 +165,10 @@ impl Problem {
     /// Tells whether a corner lies in one material, between straight edges that each hold a constant
     /// or let nothing through. Beside its own functions, u then has no term as strong as r there.
     pub(crate) fn is_pure(&self, corner: &Corner) -> bool {
+        // In a solid, a uniform stress goes as r. Only at a crack is that a whole power of the leading term.
+        if let Some(williams) = &corner.williams {
+            return williams.is_crack() && !corner.is_curved();
+        }
         let is_idle = |flank: &Flank| {
             let edge = &self.domain.edges[flank.edge];
             let data = self.edge_data(flank.edge);

@@ -53,6 +53,7 @@ mod weak_form;
 mod well;
 
 pub(crate) use axis::is_on_axis;
+pub(super) use balance::panel_ends;
 pub(crate) use coefficients::{Property, PropertyValue};
 pub(crate) use condition::{BoundaryOperator, Condition};
 pub(crate) use corner::{Caveat, Corner, Flank, Sector, Wave};

@@ -15,7 +15,10 @@ pub(crate) struct Vertex {
     pub(crate) at: Point,
     pub(crate) bend: Bend,
     pub(crate) condition: Condition,
+    /// These are the edge's data, or their part along x if they are a vector.
     pub(crate) data: String,
+    /// This is read only if the data are a vector.
+    pub(crate) data_y: String,
     /// This is read only if the condition has such a coefficient.
     pub(crate) alpha: f64,
     /// Whether training may use this vertex's singular functions.
@@ -32,6 +35,7 @@ impl Vertex {
             bend: Bend::Straight,
             condition: Condition::Dirichlet,
             data: "0".into(),
+            data_y: "0".into(),
             alpha: 1.0,
             enriched: true,
             name: String::new(),
@@ -53,6 +57,12 @@ pub(crate) struct Outline {
     pub(crate) role: Role,
     /// The conductivity of a region or, for the outer outline, of all that is in no region.
     pub(crate) conductivity: PropertyValue,
+    /// A solid reads these two in its place, and a flow the third.
+    pub(crate) young: PropertyValue,
+    pub(crate) poisson_ratio: PropertyValue,
+    pub(crate) viscosity: PropertyValue,
+    /// A region with no body force of its own has the equation's.
+    pub(crate) force: Option<[String; 2]>,
     /// The user calls that material by this name, if it is not empty.
     pub(crate) material: String,
     /// The formula of a floating hole's flux, a well's strength or a region's source. A region
@@ -66,6 +76,10 @@ impl Outline {
             vertices,
             role,
             conductivity: 1.0.into(),
+            young: 1.0.into(),
+            poisson_ratio: 0.3.into(),
+            viscosity: 1.0.into(),
+            force: None,
             material: String::new(),
             load: if role == Role::Well { "1" } else { "" }.into(),
         }
@@ -75,6 +89,9 @@ impl Outline {
     #[cfg(feature = "gui")]
     pub(crate) fn contrast_with(&mut self, outer: &Self) {
         self.conductivity = outer.conductivity.tenfold();
+        self.young = outer.young.tenfold();
+        self.poisson_ratio = outer.poisson_ratio.clone();
+        self.viscosity = outer.viscosity.tenfold();
     }
 
     /// Tells whether it leaves k at one.

@@ -12,6 +12,7 @@ use super::{
 use crate::geometry::{CornerKind, Mesh};
 use crate::math::{Curve, Jet, Point};
 use crate::physics::Fault;
+use crate::physics::elasticity::Elastic;
 use crate::physics::survey::{Peak, Unresolved};
 
 /// A problem that has passed every check.
@@ -79,8 +80,16 @@ impl Problem {
         problem.unresolved = findings.unresolved;
         let magnitude = problem.measure_magnitude(sampled)?;
         let problem = problem.with_magnitude(magnitude);
-        balance::check(&problem)?;
+        match problem.elastic() {
+            Some(elastic) => elastic.check_balance()?,
+            None => balance::check(&problem)?,
+        }
         Ok(problem)
+    }
+
+    /// Returns the problem as a solid or a flow, if it is one.
+    pub(crate) fn elastic(&self) -> Option<Elastic<'_>> {
+        Some(Elastic::new(self, self.formulas.elastic.as_ref()?))
     }
 
     /// Sets [`Self::magnitude`], for example to that which a saved run's numbers are relative to.
@@ -193,7 +202,7 @@ impl Problem {
             .extent
             .prism()
             .is_some_and(|prism| prism.essential_caps() > 0);
-        !self.equation.is_eigen() && !is_capped && self.slice().floats()
+        matches!(self.equation, Equation::Source { .. }) && !is_capped && self.slice().floats()
     }
 
     pub(super) fn edge_data(&self, edge: usize) -> &EdgeData {
@@ -213,7 +222,9 @@ impl Problem {
         } else {
             1.0
         };
-        weakness * domain.amplification().powi(2)
+        weakness
+            * domain.amplification().powi(2)
+            * self.elastic().map_or(1.0, Elastic::conditioning)
     }
 
     /// Returns the reaction coefficient: A² in unit coordinates, over the least conductivity.
@@ -233,7 +244,11 @@ impl Problem {
 
     /// Returns the jump of the Dirichlet data at a corner, in the user's units.
     pub(crate) fn jump(&self, corner: usize) -> f64 {
-        self.slice_at(self.extent.height_at(0.5)).jump(corner) * self.magnitude
+        let jump = match self.elastic() {
+            Some(elastic) => elastic.jump(corner),
+            None => self.slice_at(self.extent.height_at(0.5)).jump(corner),
+        };
+        jump * self.magnitude
     }
 
     /// Lists the corners at which |∇u| may be unbounded: by an exponent below one, a jump in the

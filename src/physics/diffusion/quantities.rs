@@ -17,6 +17,7 @@ use strum::VariantArray;
 use super::{Domain, Extent, Problem, Slice};
 use crate::geometry::{Mesh, VertexId};
 use crate::math::{Jet3, Measured, Panels, Point, Rule, Tensor};
+use crate::physics::elasticity::tables;
 use crate::physics::{QuantityEntry, Scope};
 
 /// This is a kind of number that is integrated from a solution.
@@ -26,11 +27,22 @@ pub(crate) enum Quantity {
     Energy,
     Floating,
     Flux,
+    /// This and the rest are those of a solid or a flow.
+    StrainEnergy,
+    Dissipation,
+    ForceX,
+    ForceY,
+    Outflow,
 }
 
 impl Quantity {
     pub(crate) fn entry(self) -> &'static QuantityEntry {
         match self {
+            Self::StrainEnergy => &tables::STRAIN_ENERGY,
+            Self::Dissipation => &tables::DISSIPATION,
+            Self::ForceX => &tables::FORCE_X,
+            Self::ForceY => &tables::FORCE_Y,
+            Self::Outflow => &tables::OUTFLOW,
             Self::Integral => &QuantityEntry {
                 keys: ["integral", "integral_error"],
                 word: "integral",
@@ -84,7 +96,7 @@ pub(crate) struct RawQuantity {
 }
 
 impl RawQuantity {
-    fn new(quantity: Quantity, value: f64, size: f64) -> Self {
+    pub(in crate::physics) fn new(quantity: Quantity, value: f64, size: f64) -> Self {
         Self {
             quantity,
             edge: None,
@@ -281,25 +293,21 @@ fn mean_distance(domain: &Domain, rule: &Rule, values: &[f64], level: f64) -> f6
 
 /// Sums the fluxes over the pieces of each edge of the draft. An edge of no length has zero.
 fn by_edge(domain: &Domain, pieces: &[EdgeOutflow]) -> Vec<(VertexId, EdgeOutflow)> {
-    let mut sums = Vec::new();
-    for edges in &domain.loops {
-        let any = domain.edges[edges.start].id;
-        let first = sums.len();
-        let count = edges
-            .clone()
-            .map(|i| domain.edges[i].id.index + 1)
-            .max()
-            .unwrap_or(0);
-        sums.extend((0..count).map(|index| (VertexId { index, ..any }, EdgeOutflow::default())));
-        for i in edges.clone() {
-            let sum = &mut sums[first + domain.edges[i].id.index].1;
-            sum.value += pieces[i].value;
-            sum.transfer += pieces[i].transfer;
-            sum.rounding += pieces[i].rounding;
-            sum.is_essential = pieces[i].is_essential;
+    let sums = domain.drawn_edges().map(|id| {
+        let mut sum = EdgeOutflow::default();
+        for (piece, _) in pieces
+            .iter()
+            .zip(&domain.edges)
+            .filter(|(_, edge)| edge.id == id)
+        {
+            sum.value += piece.value;
+            sum.transfer += piece.transfer;
+            sum.rounding += piece.rounding;
+            sum.is_essential = piece.is_essential;
         }
-    }
-    sums
+        (id, sum)
+    });
+    sums.collect()
 }
 
 /// Returns ∫ (f − A²u) with the point sources, from u at a rule's points.

@@ -135,8 +135,23 @@ impl Mesh {
 impl Problem {
     /// Returns sites for a rule's points, with their weights. On a prism each point gets `heights`
     /// of them, evenly spread and shifted from one point to the next. The weights then give the
-    /// mean over the height.
+    /// mean over the height. If u is a vector, each point gets one for each of its two components.
     pub(crate) fn stacked(&self, rule: &Rule, heights: usize) -> (Vec<Site>, Rule) {
+        if self.elastic().is_some() {
+            let sites = [0, 1].map(|component| {
+                rule.points
+                    .iter()
+                    .map(move |&at| Site::of_component(at, component))
+            });
+            return (
+                sites.into_iter().flatten().collect(),
+                Rule {
+                    points: rule.points.repeat(2),
+                    weights: rule.weights.repeat(2),
+                },
+            );
+        }
+
         let Extent::Prism(prism) = self.extent else {
             return (Site::all(&rule.points, 0.0), rule.clone());
         };

@@ -6,7 +6,7 @@
 //!
 //! The magnitude is the largest change in u that any one of the data could make.
 
-use super::{Extent, Problem, slice};
+use super::{Extent, Problem};
 use crate::math::{Point, Site, gauss};
 use crate::physics::{Fault, Place};
 
@@ -17,7 +17,7 @@ impl Problem {
     /// Finds a constant that is far larger than what varies in the values that the edges hold u to,
     /// such as a temperature in kelvin. If there is none, the level is zero.
     pub(super) fn measure_level(&self) -> f64 {
-        if self.extent != Extent::Plane || self.reaction() > 0.0 {
+        if self.extent != Extent::Plane || self.reaction() > 0.0 || self.elastic().is_some() {
             return 0.0;
         }
         let slice = self.slice();
@@ -59,7 +59,7 @@ impl Problem {
             for &at in &points {
                 largest = largest.max(slice.checked_source(at)?.abs() / (1.0 + self.reaction()));
                 self.check_known_solution(Site { at, z })?;
-                let start = slice::finite(&self.domain, self.start_at(at), &Place::Guess, at)?;
+                let start = self.domain.finite(self.start_at(at), &Place::Guess, at)?;
                 largest = largest.max(start.abs());
             }
         }
@@ -81,20 +81,12 @@ impl Problem {
     /// Refuses an exact solution or an exact regular part that is not finite at a site.
     fn check_known_solution(&self, site: Site) -> Result<(), Fault> {
         if let Some(exact) = &self.formulas.exact {
-            slice::finite(
-                &self.domain,
-                self.value(exact, site),
-                &Place::Exact,
-                site.at,
-            )?;
+            self.domain
+                .finite(self.value(exact, site), &Place::Exact, site.at)?;
         }
         if let Some(regular) = &self.formulas.regular {
-            slice::finite(
-                &self.domain,
-                self.value(regular, site),
-                &Place::Regular,
-                site.at,
-            )?;
+            self.domain
+                .finite(self.value(regular, site), &Place::Regular, site.at)?;
         }
         Ok(())
     }

@@ -7,6 +7,8 @@ use crate::notation::rounded;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SingularFunction {
     pub(crate) exponent: f64,
+    /// This is the imaginary part of the exponent, which only a solid or a flow can have.
+    pub(crate) imaginary: f64,
     /// The exponent as numerator and denominator, where it is a simple fraction.
     pub(crate) fraction: Option<(u32, u32)>,
     pub(crate) profile: ProfileKind,
@@ -21,6 +23,8 @@ pub(crate) enum ProfileKind {
     Legendre,
     /// φ has no short formula, as where materials meet.
     Pieced,
+    /// φ is the vector U of a solid or a flow.
+    Williams,
 }
 
 /// Writes an exponent as a fraction with this denominator. One just below 1 does not pass for 1.
@@ -35,6 +39,7 @@ impl SingularFunction {
     pub(crate) fn new(exponent: f64, profile: ProfileKind) -> Self {
         Self {
             exponent,
+            imaginary: 0.0,
             fraction: (1..=24).find_map(|denominator| as_fraction(exponent, denominator)),
             profile,
         }
@@ -53,6 +58,10 @@ impl SingularFunction {
             ProfileKind::Cosine => "cos",
             ProfileKind::Legendre => return format!("r^{decimal} P_{decimal}(cos θ)"),
             ProfileKind::Pieced => return format!("r^{decimal} φ(θ)"),
+            ProfileKind::Williams if self.imaginary == 0.0 => return format!("r^{decimal} U(θ)"),
+            ProfileKind::Williams => {
+                return format!("r^({decimal} ± {}i) U(θ)", rounded(self.imaginary, 4));
+            }
         };
         match self.fraction {
             Some((1, 1)) => format!("r {phi}(θ)"),

@@ -24,6 +24,31 @@ pub(crate) struct Slice<'a> {
 }
 
 impl Problem {
+    /// Evaluates `f` at a point of an edge. Where a branch cut may follow the edge, or `f` is
+    /// undefined on it, the value is taken a hair inside.
+    pub(in crate::physics) fn on_edge(
+        &self,
+        edge: usize,
+        p: Point,
+        f: impl Fn(Point) -> f64,
+    ) -> f64 {
+        let domain = &self.domain;
+        let may_be_cut = domain.edges[edge].is_crack || self.edge_data(edge).is_exact;
+        if !may_be_cut {
+            let value = f(p);
+            if value.is_finite() {
+                return value;
+            }
+        }
+        let curve = domain.edges[edge].curve;
+        let to_end = length(p - curve.start).min(length(p - curve.end));
+        if to_end == 0.0 {
+            return f(p);
+        }
+        let depth = HAIR * to_end + 2.0 * domain.rounding.max(f64::EPSILON);
+        f(p - curve.normal(p) * depth)
+    }
+
     /// Evaluates [`Slice::checked_source`] at several heights above one point.
     pub(crate) fn sources_along(&self, p: Point, heights: &[f64]) -> Result<Vec<f64>, Fault> {
         let at = self.domain.user_from_unit(p);
@@ -32,7 +57,7 @@ impl Problem {
         let values = source.formula.along(at.re, at.im, heights);
         values
             .into_iter()
-            .map(|value| finite(&self.domain, value * unit, &source.place, p))
+            .map(|value| self.domain.finite(value * unit, &source.place, p))
             .collect()
     }
 }
@@ -147,32 +172,12 @@ impl<'a> Slice<'a> {
         (has_no_source && is_zero(data) && is_whole).then_some(0)
     }
 
-    /// Evaluates `f` at a point of an edge. Where a branch cut may follow the edge, or `f` is
-    /// undefined on it, the value is taken a hair inside.
-    fn on_edge(&self, edge: usize, p: Point, f: impl Fn(Point) -> f64) -> f64 {
-        let domain = self.domain();
-        let may_be_cut = domain.edges[edge].is_crack || self.problem.edge_data(edge).is_exact;
-        if !may_be_cut {
-            let value = f(p);
-            if value.is_finite() {
-                return value;
-            }
-        }
-        let curve = domain.edges[edge].curve;
-        let to_end = length(p - curve.start).min(length(p - curve.end));
-        if to_end == 0.0 {
-            return f(p);
-        }
-        let depth = HAIR * to_end + 2.0 * domain.rounding.max(f64::EPSILON);
-        f(p - curve.normal(p) * depth)
-    }
-
     /// Returns the derivative of an edge's formula along a unit vector, at a point of the edge.
     pub(crate) fn slope(&self, edge: usize, p: Point, direction: Point) -> f64 {
         let gradient = &self.problem.edge_data(edge).gradient;
         let slope_at = |q: Point| self.derivative(gradient, q, direction);
         // Near a singular vertex even a hair changes a slope, so it is carried back onto the edge.
-        let slope = self.on_edge(edge, p, |q| {
+        let slope = self.problem.on_edge(edge, p, |q| {
             if q == p {
                 slope_at(p)
             } else {
@@ -227,7 +232,8 @@ impl<'a> Slice<'a> {
         let value = if factor == 0.0 {
             0.0
         } else {
-            self.on_edge(edge, p, |p| self.evaluate(&data.value, p))
+            self.problem
+                .on_edge(edge, p, |p| self.evaluate(&data.value, p))
         };
         factor * value - operator.alpha * self.problem.level / self.problem.magnitude
     }
@@ -250,7 +256,7 @@ impl<'a> Slice<'a> {
         if !problem.is_general() {
             return normal;
         }
-        let exact = self.on_edge(edge, p, |p| {
+        let exact = problem.on_edge(edge, p, |p| {
             self.evaluate(&problem.edge_data(edge).value, p)
         });
         let k =
@@ -273,24 +279,8 @@ impl<'a> Slice<'a> {
     /// Returns the limit of an essential edge's data at one end. `away` is the edge from that end.
     fn limit_along(&self, edge: usize, away: Curve) -> Option<f64> {
         let own = &self.domain().edges[edge];
-        if !own.operator.is_essential() {
-            return None;
-        }
-        let r_near = (1e4 * self.domain().rounding).min(1e-2 * own.curve.length());
-        let r_far = (1e3 * r_near).min(0.25 * own.curve.length());
-        let [on, near, between, far, beyond] =
-            [0.0, r_near, (r_near * r_far).sqrt(), r_far, 2.0 * r_far]
-                .map(|r| self.data(edge, away.point(r / away.length())));
-        // A formula such as atan2(y, x) has a value at the vertex that is not its limit. So has a
-        // root of r, by rounding. A very low power of r shows its limit only by Aitken's rule.
-        let aitken = near - (between - near).powi(2) / (far - 2.0 * between + near);
-        let is_continuous = (near - on).abs() <= 0.5 * (far - on).abs()
-            || (aitken - on).abs() < 0.01 * (near - on).abs();
-        Some(if is_continuous {
-            on
-        } else {
-            2.0 * far - beyond
-        })
+        let limit = || self.domain().limit_along(away, |p| self.data(edge, p));
+        own.operator.is_essential().then(limit)
     }
 
     /// Returns by how much the Dirichlet data on a corner's last edge exceed those on its first.
@@ -310,19 +300,44 @@ fn is_zero(formula: &Formula) -> bool {
     formula.constant() == Some(0.0)
 }
 
-/// Refuses a value that is undefined, or so large that its square would be.
-pub(super) fn finite(domain: &Domain, value: f64, place: &Place, p: Point) -> Result<f64, Fault> {
-    if value.abs() < LARGEST {
-        return Ok(value);
+impl Domain {
+    /// Returns the limit of some data at the start of a curve.
+    pub(in crate::physics) fn limit_along(&self, away: Curve, data: impl Fn(Point) -> f64) -> f64 {
+        let r_near = (1e4 * self.rounding).min(1e-2 * away.length());
+        let r_far = (1e3 * r_near).min(0.25 * away.length());
+        let [on, near, between, far, beyond] =
+            [0.0, r_near, (r_near * r_far).sqrt(), r_far, 2.0 * r_far]
+                .map(|r| data(away.point(r / away.length())));
+        // A formula such as atan2(y, x) has a value at the vertex that is not its limit. So has a
+        // root of r, by rounding. A very low power of r shows its limit only by Aitken's rule.
+        let aitken = near - (between - near).powi(2) / (far - 2.0 * between + near);
+        let is_continuous = (near - on).abs() <= 0.5 * (far - on).abs()
+            || (aitken - on).abs() < 0.01 * (near - on).abs();
+        if is_continuous {
+            on
+        } else {
+            2.0 * far - beyond
+        }
     }
-    let p = domain.user_from_unit(p);
-    let point = coordinates(p);
-    let why = if value.is_finite() {
-        format!("is too large at {point} for its square to be taken: use larger units")
-    } else {
-        let cure =
-            "look for a division by zero, an overflow, or a root or logarithm of a negative number";
-        format!("has no finite value at {point}: {cure}")
-    };
-    Err(Fault::new(place.clone(), why).at(p))
+
+    /// Refuses a value that is undefined, or so large that its square would be.
+    pub(in crate::physics) fn finite(
+        &self,
+        value: f64,
+        place: &Place,
+        p: Point,
+    ) -> Result<f64, Fault> {
+        if value.abs() < LARGEST {
+            return Ok(value);
+        }
+        let p = self.user_from_unit(p);
+        let point = coordinates(p);
+        let why = if value.is_finite() {
+            format!("is too large at {point} for its square to be taken: use larger units")
+        } else {
+            let cure = "look for a division by zero, an overflow, or a root or logarithm of a negative number";
+            format!("has no finite value at {point}: {cure}")
+        };
+        Err(Fault::new(place.clone(), why).at(p))
+    }
 }

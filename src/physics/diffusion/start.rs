@@ -39,7 +39,7 @@ fn mean_held_value(outlines: &[Outline], formulas: &Formulas) -> f64 {
             match vertex.condition {
                 Condition::Dirichlet => values.push(value),
                 Condition::Robin => values.push(value / vertex.alpha),
-                Condition::Neumann => {}
+                _ => {}
             }
         }
     }

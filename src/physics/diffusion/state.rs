@@ -6,7 +6,7 @@
 //! −div(girth · k∇v)/girth + reaction · v = source(v),      k∇v · n = inflow(v)  on natural edges.
 //! ```
 
-use super::{Problem, slice};
+use super::Problem;
 use crate::math::formula::Formula;
 use crate::math::{Point, Tensor, coordinates};
 use crate::notation::rounded;
@@ -156,7 +156,7 @@ impl Problem {
         v: impl FnOnce() -> f64,
     ) -> Result<f64, Fault> {
         if value.is_finite() || !self.is_nonlinear() || !formula.reads_third() {
-            return slice::finite(&self.domain, value, place, p);
+            return self.domain.finite(value, place, p);
         }
         let at = self.domain.user_from_unit(p);
         let why = format!(

@@ -17,11 +17,14 @@ pub(crate) struct Diffusion<'a> {
     /// The problem's own is one. At zero there is no source or inflow, and the edges hold u at the
     /// start. A nonlinear solve may raise it step by step.
     load: f64,
+    /// This is true if u is fixed only up to a constant.
+    floats: bool,
 }
 
 impl<'a> Diffusion<'a> {
     pub(crate) fn new(problem: &'a Problem, load: f64) -> Self {
         Self {
+            floats: problem.slice().floats(),
             slice: problem.slice(),
             load,
         }
@@ -31,6 +34,7 @@ impl<'a> Diffusion<'a> {
     pub(crate) fn shifted(problem: &'a Problem, shift: f64) -> Self {
         let mut form = Self::new(problem, 1.0);
         form.slice.reaction = shift;
+        form.floats = form.slice.floats();
         form
     }
 
@@ -129,8 +133,8 @@ impl WeakForm<1> for Diffusion<'_> {
         loads
     }
 
-    fn floats(&self) -> bool {
-        self.slice.floats()
+    fn free_motions(&self, _: Point) -> Vec<[f64; 1]> {
+        vec![[1.0]; usize::from(self.floats)]
     }
 
     fn is_linear(&self) -> bool {

@@ -56,6 +56,7 @@ pub(in crate::studio) fn condition(condition: Condition) -> &'static str {
              cools or warms. ∂u/∂n is the slope of u towards the outside, and α says how easily \
              the flow crosses."
         }
+        _ => condition.entry().meaning,
     }
 }
 

@@ -8,6 +8,7 @@ use crate::geometry::{Owner, Role};
 use crate::io::picture::names::REVOLVED;
 use crate::model::{CoefficientValue, Draft};
 use crate::physics::diffusion::{Coefficient, Condition, Outline, Prism};
+use crate::physics::elasticity::Plane;
 use crate::physics::{Kind, Place};
 use crate::studio::number::NumberField;
 use crate::studio::study::Study;
@@ -134,6 +135,14 @@ fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
                         "a formula in x and y"
                     };
                     widgets::formula(ui, formula, entry.title, hint, fault.is_some())
+                }
+                CoefficientValue::Vector([x, y]) => {
+                    widgets::formula(ui, x, entry.title, "x", fault.is_some())
+                        | widgets::formula(ui, y, entry.title, "y", fault.is_some())
+                }
+                CoefficientValue::Plane(plane) => {
+                    ui.selectable_value(plane, Plane::Stress, "stress")
+                        | ui.selectable_value(plane, Plane::Strain, "strain")
                 }
                 CoefficientValue::Number(number) => {
                     ui.add(NumberField::new(number, 0.05).range(0.0..=f64::MAX))

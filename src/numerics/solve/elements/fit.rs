@@ -10,13 +10,14 @@ use crate::math::{Jet, Measured, Point, length};
 use crate::notation::rounded;
 use crate::numerics::elements::{self, ElementField, Space};
 use crate::numerics::patches::{Halt, work::Work};
+use crate::numerics::solution::Mechanics;
 
 use crate::numerics::{Interrupt, Stopped};
 use crate::physics::diffusion::{Diffusion, FrozenExtractor, Problem};
 use crate::physics::{Fault, Place};
 
 /// The algebra may use up this share of the tolerance.
-const ALGEBRAIC_SHARE: f64 = 1e-3;
+pub(super) const ALGEBRAIC_SHARE: f64 = 1e-3;
 /// The load first rises by this share of the whole.
 const FIRST_RISE: f64 = 0.25;
 /// It has come to a halt once it cannot rise by this share of itself.
@@ -37,7 +38,7 @@ const TIP_MARGIN: f64 = 300.0;
 
 /// The solution on one plan, in unit coordinates.
 pub(super) struct Fit {
-    /// There is one field, or one for each eigenmode and each spare one.
+    /// There is one field, one for each component, or one for each eigenmode and each spare one.
     pub(super) fields: Vec<Arc<ElementField>>,
     /// This constant is added to a field that floats, to give it the mean zero.
     pub(super) shift: f64,
@@ -49,9 +50,42 @@ pub(super) struct Fit {
     /// This is about the size of each singular function, where its γ is extracted.
     pub(super) term_sizes: Vec<f64>,
     pub(super) unknowns: usize,
+    /// Only a solid or a flow has anything here.
+    pub(super) mechanics: Mechanics,
 }
 
 impl Fit {
+    /// Returns the fields whose errors count: all but the spare modes and a pressure.
+    pub(super) fn wanted_fields(&self, problem: &Problem) -> &[Arc<ElementField>] {
+        let count = if problem.elastic().is_some() {
+            2
+        } else {
+            problem.equation.unknowns()
+        };
+        &self.fields[..count]
+    }
+
+    /// Returns u at some points. A vector has all its parts along x, and then those along y.
+    pub(super) fn components(&self, problem: &Problem, points: &[Point]) -> Vec<f64> {
+        if problem.elastic().is_none() {
+            return self.values(points);
+        }
+        let mut all = Vec::with_capacity(2 * points.len());
+        for (component, field) in self.fields[..2].iter().enumerate() {
+            let drifts = points
+                .iter()
+                .map(|&p| self.mechanics.drift.jets(p, 1.0)[component].value);
+            all.extend(
+                field
+                    .values(points)
+                    .into_iter()
+                    .zip(drifts)
+                    .map(|(u, drift)| u + drift),
+            );
+        }
+        all
+    }
+
     pub(super) fn values(&self, points: &[Point]) -> Vec<f64> {
         self.fields[0]
             .values(points)
@@ -93,6 +127,9 @@ fn unsolved(load: f64) -> Fault {
 impl Fitter<'_> {
     /// Solves on a plan. An `earlier` fit gives the iteration its start.
     pub(super) fn fit(&self, plan: &Plan, earlier: Option<&Fit>) -> Result<Fit, Halt> {
+        if let Some(elastic) = self.meshed.elastic() {
+            return self.vector_fit(elastic, plan);
+        }
         let mut fit = if self.problem.equation.is_eigen() {
             self.modes(plan, earlier)?
         } else {
@@ -198,6 +235,7 @@ impl Fitter<'_> {
             gammas: Vec::new(),
             term_sizes: Vec::new(),
             unknowns: space.unknowns(),
+            mechanics: Mechanics::default(),
         })
     }
 
@@ -240,11 +278,12 @@ impl Fitter<'_> {
             gammas: Vec::new(),
             term_sizes: Vec::new(),
             unknowns: space.unknowns(),
+            mechanics: Mechanics::default(),
         })
     }
 
     /// Returns the least and the largest distance from a corner at which a field is read for its γ.
-    fn reach(&self, corner: usize, field: &ElementField) -> [f64; 2] {
+    pub(super) fn reach(&self, corner: usize, field: &ElementField) -> [f64; 2] {
         let domain = &self.problem.domain;
         let at = domain.corners[corner].at;
         let mut nearest = 0.1_f64.powf(NEAREST_DIGITS + 0.4 * field.degree as f64);

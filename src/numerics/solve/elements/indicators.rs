@@ -35,7 +35,7 @@ pub(super) fn indicators(problem: &Problem, fit: &Fit) -> Vec<Indicator> {
     let indicators = tiling.cells().map(|cell| {
         let fan = &tiling.fans[cell.fan];
         let mut all = Surplus::default();
-        for field in &fit.fields[..problem.equation.unknowns()] {
+        for field in fit.wanted_fields(problem) {
             let own = field.surplus(cell);
             all.highest = [0, 1].map(|axis| all.highest[axis].hypot(own.highest[axis]));
             all.lower = all.lower.hypot(own.lower);
@@ -52,7 +52,7 @@ pub(super) fn indicators(problem: &Problem, fit: &Fit) -> Vec<Indicator> {
         Indicator {
             cell,
             sizes: all.highest.map(|size| size * diameter.powf(power)),
-            is_smooth: all.highest[0].hypot(all.highest[1]) < SMOOTH_FALL * all.lower,
+            is_smooth: all.size() < SMOOTH_FALL * all.lower,
             centre: outline.iter().sum::<Point>() / 4.0,
         }
     });
@@ -73,7 +73,7 @@ pub(super) fn worst(problem: &Problem, fit: &Fit) -> Point {
 }
 
 /// Returns for each singular function the largest surplus of an element round its corner. The tip is
-/// left out, since γ is not read there.
+/// left out, since little of γ is read there.
 pub(super) fn surpluses_at_terms(problem: &Problem, fit: &Fit) -> Vec<f64> {
     let field = &fit.fields[0];
     let mut largest = FxHashMap::default();
@@ -81,9 +81,10 @@ pub(super) fn surpluses_at_terms(problem: &Problem, fit: &Fit) -> Vec<f64> {
     for cell in field.tiling.cells().filter(|cell| cell.ring > 0) {
         let fan = &field.tiling.fans[cell.fan];
         if fan.corner.is_some() && cell.ring + 3 >= fan.rings.len() {
-            let [radial, angular] = field.surplus(cell).highest;
             let entry = largest.entry(key(fan.shape.points[0])).or_insert(0.0);
-            *entry = radial.hypot(angular).max(*entry);
+            for field in fit.wanted_fields(problem) {
+                *entry = field.surplus(cell).size().max(*entry);
+            }
         }
     }
     let corners = singular_terms(problem)

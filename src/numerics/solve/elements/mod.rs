@@ -15,6 +15,7 @@
 mod fit;
 mod indicators;
 mod refinement;
+mod vector;
 
 use std::sync::Arc;
 
@@ -25,6 +26,7 @@ use crate::numerics::solution::{Body, Doubt, Solution, Summand, Witness};
 use crate::numerics::{Interrupt, Stopped};
 use crate::physics::Fault;
 use crate::physics::diffusion::Problem;
+use crate::physics::elasticity::Elastic;
 use fit::{Fit, Fitter};
 use refinement::{Plan, Shortfall};
 
@@ -74,7 +76,8 @@ impl Comparison {
         tolerance: f64,
     ) -> Self {
         let rule = fine.fields[0].tiling.rule(COMPARISON_ORDER);
-        let [before, after] = [coarse, fine].map(|fit| fit.values(&rule.points));
+        let [before, after] = [coarse, fine].map(|fit| fit.components(problem, &rule.points));
+        let (_, rule) = problem.stacked(&rule, 1);
         let level = problem.level / problem.magnitude;
         let without_level = rule.norm(after.iter().copied());
         let with_level = rule.norm(after.iter().map(|u| u + level));
@@ -83,7 +86,8 @@ impl Comparison {
             .max(LEAST_SHARE_OF_LEVEL * level.abs());
         let of_elements = relative(remainder * rule.distance(&before, &after), norm);
         let of_data = relative(problem.unresolved_error(), norm);
-        let error = (of_elements + of_data).max(ROUNDING + problem.domain.rounding);
+        let of_springs = problem.elastic().map_or(0.0, Elastic::error_of_springs);
+        let error = (of_elements + of_data).max(ROUNDING + problem.domain.rounding + of_springs);
 
         // A γ is weighed by the size of its function, which a grain may stretch.
         let typical = norm / problem.domain.area().sqrt();
@@ -162,7 +166,8 @@ impl Comparison {
         } else {
             problem.magnitude
         };
-        let summands = fit.fields[..wanted].iter().map(|field| Summand {
+        let count = if is_eigen { wanted } else { fit.fields.len() };
+        let summands = fit.fields[..count].iter().map(|field| Summand {
             body: Body::Elements(Arc::clone(field)),
             scale,
             offset: fit.shift * problem.magnitude + problem.level,
@@ -191,6 +196,7 @@ impl Comparison {
             near.count() > 1
         };
         Solution {
+            mechanics: fit.mechanics.clone(),
             mixed_modes: (0..wanted.min(fit.eigenvalues.len()))
                 .filter(is_mixed)
                 .collect(),
@@ -268,6 +274,7 @@ impl ElementLoop {
                 floor: comparison.error,
                 witness: Some(witness),
             };
+            solution.measure_t_stresses();
         }
         let worst = indicators::worst(&self.meshed, fine);
         Answer {

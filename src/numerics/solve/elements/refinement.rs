@@ -11,7 +11,9 @@ use crate::numerics::Stopped;
 use crate::numerics::elements::{Grading, MOST_DEGREE, RING_RATIO};
 use crate::numerics::patches::Halt;
 use crate::numerics::solution::singular_terms;
+use crate::physics::diffusion::Corner;
 use crate::physics::diffusion::Problem;
+use crate::physics::elasticity::Williams;
 use crate::physics::{Fault, Place};
 
 /// The two fits of a level differ by this many degrees.
@@ -36,6 +38,10 @@ const DIGITS_OF_MIXED_TIP: f64 = 3.0;
 const DIGITS_WITHOUT_RINGS: f64 = 3.5;
 /// Where the data jump, γ is read far from the tip, and that takes this many rings.
 const LEAST_RINGS_AT_JUMP: usize = 10;
+/// A solve for more digits than this gives a corner the rings for some of its eddies.
+const DIGITS_WITHOUT_EDDIES: f64 = 6.5;
+const EDDIES: f64 = 4.0;
+const MOST_RINGS_FOR_EDDIES: f64 = 10.0;
 /// The error of a tip goes with a power of its size that lies between these.
 const LEAST_RING_RATE: f64 = 2.0;
 const MOST_RING_RATE: f64 = 4.0;
@@ -86,12 +92,29 @@ fn cuts_for(factor: f64) -> f64 {
     -factor.log(RING_RATIO)
 }
 
+fn oscillates(corner: &Corner) -> bool {
+    corner.williams.as_ref().is_some_and(Williams::oscillates)
+}
+
+/// Returns the rings that it takes to show a corner's eddies, if it has any.
+fn rings_for_eddies(corner: &Corner) -> usize {
+    let eddies = corner.williams.as_ref().and_then(Williams::eddies);
+    eddies.map_or(0, |eddies| {
+        (EDDIES * cuts_for(eddies.size_ratio))
+            .min(MOST_RINGS_FOR_EDDIES)
+            .ceil() as usize
+    })
+}
+
 /// Returns the power of its size that the error of a corner's tip goes with.
 fn ring_rate(problem: &Problem, index: usize) -> f64 {
     let corner = &problem.domain.corners[index];
     let exponent = corner.leading_exponent();
     if corner.kind == CornerKind::Well || problem.jump(index) != 0.0 {
         exponent.min(1.0)
+    } else if oscillates(corner) {
+        // No stretch of the tip holds a term that oscillates.
+        2.0 * exponent
     } else {
         // The tip holds the leading term of a singular corner, so the next one counts.
         (2.0 * exponent).clamp(LEAST_RING_RATE, MOST_RING_RATE)
@@ -122,7 +145,12 @@ fn first_rings(problem: &Problem, index: usize, digits: f64) -> usize {
         // With two, the coarse fit has one fewer, and so shows what the tip misses.
         1 + usize::from(is_mixed && digits > DIGITS_WITHOUT_RINGS)
     };
-    (rings.ceil() as usize).max(least) + for_transfer as usize
+    let for_eddies = if digits > DIGITS_WITHOUT_EDDIES {
+        rings_for_eddies(corner)
+    } else {
+        0
+    };
+    (rings.ceil() as usize).max(least).max(for_eddies) + for_transfer as usize
 }
 
 impl Plan {

@@ -297,6 +297,7 @@ impl Landscape for Penalised {
                 ansatz: Arc::clone(&model.ansatz),
                 factor: model.factor,
                 patches: None,
+                vector_patches: None,
             });
         }
         models

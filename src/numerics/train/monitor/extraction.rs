@@ -33,7 +33,7 @@ const EIGEN_REACTION: f64 = -9.0;
 
 /// Returns the largest radius of a sector at a vertex. A sector's rule would not resolve a narrow
 /// peak of the data, so it keeps clear of them.
-fn room_at(problem: &Problem, lenses: &[Lens], vertex: Point) -> f64 {
+pub(super) fn room_at(problem: &Problem, lenses: &[Lens], vertex: Point) -> f64 {
     let to_lenses = lenses.iter().map(|lens| 0.5 * lens.spread(vertex).sqrt());
     let to_peaks = problem
         .peaks

@@ -2,12 +2,13 @@
 //! solution at points that training never sees.
 //!
 //! `field.rs` has the errors of a boundary value problem, and `modes.rs` those of eigenmodes.
-//! `extraction.rs` finds each γ from u.
+//! `extraction.rs` finds each γ from u, and `vector.rs` reads a solid or a flow.
 
 mod extraction;
 mod field;
 mod modes;
 mod plotted;
+mod vector;
 
 use std::sync::Arc;
 
@@ -29,6 +30,8 @@ pub(crate) use plotted::{plotted_gamma, plotted_gammas};
 const FINE_MESH: usize = 400;
 /// The error is measured at no more points than this.
 const MOST_POINTS: usize = 4000;
+/// The rule for the mean motion and the mean pressure has this order.
+const DRIFT_ORDER: usize = 5;
 /// The true error of a direct solve is usually this share of its estimate.
 const LEAST_SHARE: f64 = 0.1;
 
@@ -44,7 +47,10 @@ pub(super) struct ErrorMonitor {
     projections: Vec<GammaProjection>,
     /// These are the rule's points, and then the extractor's at one height after another.
     sites: Vec<Site>,
+    /// A solid or a flow is read by its states, and has none of these.
     stencils: Vec<Jet3>,
+    /// This takes the means of a solid or a flow whose edges leave some open.
+    drift_rule: Option<Rule>,
     ansatz: Arc<Ansatz>,
     /// This applies the stencils to any model of the ansatz.
     values: Linear,
@@ -118,14 +124,15 @@ impl ErrorMonitor {
         let mut stencils = vec![Jet3::VALUE; sites.len()];
 
         // With cuts, no sector of the extraction reaches across a jump of the source.
-        let cut = if problem.extent == Extent::Plane && !problem.is_general() {
+        let is_vector = problem.elastic().is_some();
+        let cut = if problem.extent == Extent::Plane && !problem.is_general() && !is_vector {
             problem.fitted()
         } else {
             None
         };
         let fitted = cut.as_ref().unwrap_or(problem);
         let frozen = problem.is_general().then(|| frozen_extractor(setup));
-        let (extractor, modes) = if frozen.is_some() {
+        let (extractor, modes) = if frozen.is_some() || is_vector {
             (Extractor::default(), 0)
         } else {
             extractor(setup, fitted)
@@ -144,7 +151,20 @@ impl ErrorMonitor {
             stencils.extend(extractor.stencils.iter().copied().map(Jet3::flat));
         }
 
-        let values = Linear::new(problem, ansatz, &sites, &stencils, Engine::Fused);
+        let drift_rule = problem
+            .elastic()
+            .filter(|elastic| elastic.drifts())
+            .map(|_| mesh.energy_rule(&problem.domain, DRIFT_ORDER, f64::INFINITY));
+        if is_vector {
+            stencils.clear();
+        }
+        let values = Linear::new(
+            problem,
+            ansatz,
+            &sites[..stencils.len()],
+            &stencils,
+            Engine::Fused,
+        );
         let forms = if problem.equation.is_eigen() {
             Some(Forms::new(problem, ansatz)?)
         } else {
@@ -162,6 +182,7 @@ impl ErrorMonitor {
             projections,
             sites,
             stencils,
+            drift_rule,
             ansatz: Arc::clone(ansatz),
             values,
             forms,
@@ -199,7 +220,7 @@ impl ErrorMonitor {
             self.values = Linear::new(
                 &self.setup.problem,
                 ansatz,
-                &self.sites,
+                &self.sites[..self.stencils.len()],
                 &self.stencils,
                 Engine::Fused,
             );
@@ -236,9 +257,11 @@ impl ErrorMonitor {
 
     /// Makes a solution of the models, and measures it.
     pub(super) fn read(&self, models: Vec<Enriched>) -> MeasuredSolution {
-        let mut reading = match &self.forms {
-            Some(forms) => self.read_modes(forms, &models),
-            None => self.read_field(models.into_iter().next().expect("a run has a model")),
+        let only = |models: Vec<Enriched>| models.into_iter().next().expect("a run has a model");
+        let mut reading = match (&self.forms, self.setup.problem.elastic()) {
+            (Some(forms), _) => self.read_modes(forms, &models),
+            (None, Some(elastic)) => self.read_vector(elastic, only(models)),
+            (None, None) => self.read_field(only(models)),
         };
         if let Some(reference) = &self.reference
             && reading.error < reference.least_error

@@ -252,7 +252,10 @@ impl FieldOnPatches {
         let problem = cut.map_or_else(|| Arc::clone(whole), Arc::new);
         let (level, gains) = if let Some(patches) = &patches {
             let gains = patches.couplings.iter().map(|coupling| coupling.gain);
-            (PatchLevel::resumed(patches, memory), gains.collect())
+            (
+                PatchLevel::resumed(&patches.series.layout, memory),
+                gains.collect(),
+            )
         } else if network.is_some() {
             let level = PatchLevel::first(&problem, &setup.plan, None)?;
             let gains = first_gains(&problem.slice(), &level.layout)?;

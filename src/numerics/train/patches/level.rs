@@ -5,7 +5,7 @@ use std::sync::Arc;
 use strum::VariantArray;
 
 use crate::numerics::patches::{STEEPEST, smallest_radius};
-use crate::numerics::solution::{Patches, layout::Layout};
+use crate::numerics::solution::layout::Layout;
 use crate::numerics::train::{Loss, OptimiserState, Plan};
 use crate::physics::Fault;
 use crate::physics::diffusion::Problem;
@@ -93,10 +93,10 @@ impl PatchLevel {
     }
 
     /// Returns the level of a model, with the degrees that [`Self::remember`] kept.
-    pub(super) fn resumed(patches: &Patches, memory: &OptimiserState) -> Self {
+    pub(super) fn resumed(layout: &Arc<Layout>, memory: &OptimiserState) -> Self {
         let degree = saved_degree(memory, "patches.degree", HIGHEST_DEGREE);
         Self {
-            layout: Arc::clone(&patches.series.layout),
+            layout: Arc::clone(layout),
             degree: degree.unwrap_or(FIRST_DEGREE).max(2),
             source_degree: saved_degree(memory, "patches.source_degree", HIGHEST_SOURCE_DEGREE),
         }

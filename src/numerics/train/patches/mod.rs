@@ -17,6 +17,7 @@
 //!
 //! `field.rs` and `modes.rs` are the two learners, and `schedule.rs` chooses their next kind of
 //! step. `patchwork.rs` holds the rows of one level, and `sources.rs` the interior rows of a patch.
+//! `vector.rs` is the learner of a solid or a flow, and `vector_fit.rs` fits its series.
 
 mod field;
 mod level;
@@ -24,6 +25,8 @@ mod modes;
 mod patchwork;
 mod schedule;
 mod sources;
+mod vector;
+mod vector_fit;
 
 use super::{Learner, OptimiserState, Setup};
 use crate::math::{Jet, Point, Site};
@@ -40,6 +43,12 @@ pub(super) fn learner(
 ) -> Result<Box<dyn Learner>, Fault> {
     Ok(if setup.problem.equation.is_eigen() {
         Box::new(modes::ModesOnPatches::new(setup, &models, memory)?)
+    } else if setup.problem.elastic().is_some() {
+        Box::new(vector::VectorOnPatches::new(
+            setup,
+            models.remove(0),
+            memory,
+        )?)
     } else {
         Box::new(field::FieldOnPatches::new(setup, models.remove(0), memory)?)
     })

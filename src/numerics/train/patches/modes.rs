@@ -200,7 +200,7 @@ impl ModesOnPatches {
     ) -> Result<Self, Fault> {
         let problem = &*setup.problem;
         let level = match &models[0].patches {
-            Some(patches) => PatchLevel::resumed(patches, memory),
+            Some(patches) => PatchLevel::resumed(&patches.series.layout, memory),
             None => PatchLevel::first(problem, &setup.plan, None)?,
         };
         let level = PatchLevel {

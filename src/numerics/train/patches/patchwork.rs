@@ -389,6 +389,7 @@ impl Patchwork {
     /// Puts a network and the patches' series together.
     pub(super) fn model(&self, network: Option<&Weights>, patches: Patches) -> Enriched {
         Enriched {
+            vector_patches: None,
             ansatz: Arc::clone(&self.ansatz),
             factor: 1.0,
             networks: network.into_iter().cloned().collect(),

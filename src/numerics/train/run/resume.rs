@@ -69,10 +69,12 @@ fn model_of(problem: &Problem, summand: &Summand) -> Result<Enriched, Fault> {
 fn reorder_gammas(history: &mut History, saved: &Solution) {
     let mut places = Vec::new();
     for (corner, exponent) in singular_terms(&saved.problem) {
-        let place = saved
-            .intensities
-            .iter()
-            .position(|term| term.corner == corner && (term.exponent - exponent).abs() < 1e-9);
+        // A crack in a solid has two terms with one exponent.
+        let mut unused = (0..saved.intensities.len()).filter(|&k| !places.contains(&Some(k)));
+        let place = unused.find(|&k| {
+            let term = &saved.intensities[k];
+            term.corner == corner && (term.exponent - exponent).abs() < 1e-9
+        });
         places.push(place);
     }
     for record in &mut history.records {

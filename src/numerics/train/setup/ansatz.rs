@@ -14,12 +14,14 @@ use super::points::least_per_edge;
 use crate::geometry::CornerKind;
 use crate::math::Rule;
 use crate::notation::rounded;
+use crate::numerics::enrichment::WilliamsSeries;
 use crate::numerics::enrichment::{Cutoff, FrozenSeries, Lens, Polynomials, Series, Terms};
 use crate::numerics::solution::enriched::{Band, EdgeFlux};
 use crate::numerics::solution::{Ansatz, singular_terms};
 use crate::numerics::train::collocation::{MisfitGoal, Sampler, grow};
 use crate::numerics::train::{Enrichment, Method};
 use crate::physics::diffusion::{Corner, Extent, Part};
+use crate::physics::elasticity::Elastic;
 use crate::physics::{Fault, Place};
 
 /// A series' order is lowered until it has at most this many functions, over all z-modes.
@@ -57,7 +59,8 @@ impl Setup {
         if !self.allows_patches() {
             return self.ansatz().map(Some);
         }
-        let is_rough = problem.parts().len() > 1
+        let is_rough = problem.elastic().is_some()
+            || problem.parts().len() > 1
             || problem.fitted().is_some()
             || problem.domain.has_bent_slit()
             || Lens::are_used_up(&self.lenses);
@@ -74,6 +77,13 @@ impl Setup {
     /// Returns the ansatz of the plan's method. `series` gives the series for a part's index.
     fn ansatz_of(&self, series: impl Fn(usize) -> Series) -> Result<Ansatz, Fault> {
         let mut ansatz = Ansatz::bare(self.lenses.clone());
+        if let Some(elastic) = self.problem.elastic() {
+            if self.plan.method.is_enriched() {
+                ansatz.bands =
+                    self.bands(|part| Terms::Williams(self.williams_series(elastic, part)));
+            }
+            return Ok(ansatz);
+        }
         match (self.plan.method, self.plan.enrichment) {
             (Method::Sepinn | Method::SeriesOnly, Enrichment::Series)
                 if self.problem.is_general() =>
@@ -132,6 +142,19 @@ impl Setup {
         (0..corners.len())
             .filter(|&i| self.plan.enriches(&corners[i]) && corners[i].kind != CornerKind::Seam)
             .collect()
+    }
+
+    /// Returns the series of the part of a solid or a flow with this index.
+    fn williams_series(&self, elastic: Elastic<'_>, index: usize) -> WilliamsSeries {
+        let parts = self.problem.parts();
+        let corners = self.enriched_corners(&parts[index]);
+        WilliamsSeries::new(
+            elastic,
+            &self.problem.domain,
+            (&parts[index], &corners),
+            self.plan.series_order,
+            MOST_PLAIN / parts.len(),
+        )
     }
 
     /// Returns the series of a general problem's part with this index.

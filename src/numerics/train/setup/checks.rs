@@ -5,6 +5,7 @@ use crate::numerics::network::Weights;
 use crate::numerics::solution::Ansatz;
 use crate::numerics::train::{Enrichment, Method, Plan, Recipe, SETTINGS};
 use crate::physics::diffusion::{Domain, Equation, Extent, Problem};
+use crate::physics::elasticity::Elastic;
 use crate::physics::{Fault, Place};
 
 /// A run that would need more memory than this is refused.
@@ -38,7 +39,11 @@ impl Plan {
             ) => self.refuse_method(
                 "which is defined for problems with data: for eigenmodes use sepinn or pinn",
             ),
-            (Method::Ritz, ..) if self.recipe != Recipe::Paper => self.refuse_method(
+            (Method::Ritz | Method::Fipinn, Equation::Mechanics, _) => self.refuse_method("which is written for diffusion: for a solid or a flow use sepinn, pinn or sapinn"),
+(_, Equation::Mechanics, _) if self.enrichment == Enrichment::Cutoff && self.method.is_enriched() => Err(Fault::new(Place::Setting("enrichment"),
+"is cutoff, which has the paper's functions for diffusion: for a solid or a flow leave it out")),
+(Method::SeriesOnly, Equation::Mechanics, _) if !self.allows_patches(extent) => self.refuse_method("which fits a solid or a flow on patches: leave the enrichment open, and switch all corners on"),
+(Method::Ritz, ..) if self.recipe != Recipe::Paper => self.refuse_method(
                 "whose energy is no sum of squares, as Newton's method needs: use the paper recipe",
             ),
             (Method::SeriesOnly, ..) if self.enrichment == Enrichment::Cutoff => self
@@ -199,6 +204,11 @@ impl Setup {
                        equation and the usual settings: straighten the slit, or use `solve`";
             return Err(Fault::new(Place::Whole, why));
         }
+        if plan.method == Method::SeriesOnly && problem.elastic().is_some_and(Elastic::has_force) {
+            return plan.refuse_method(
+                "whose series carry no body force: use sepinn, whose network learns it",
+            );
+        }
         let Some(generality) = problem.generality() else {
             return Ok(());
         };
@@ -265,8 +275,10 @@ impl Setup {
         let modes = problem.equation.unknowns() as f64;
         let weights = Weights::count(ansatz.inputs(problem), &plan.layers)
             + ansatz.fluxes.len() * Weights::count(2, &plan.flux_layers);
-        // Deep Ritz has four rows at each point, and FIPINN may double the points.
+        // A vector is read at seven sites for each point. Deep Ritz has four rows there, and FIPINN may
+        // double the points.
         let rows = match plan.method {
+            _ if problem.elastic().is_some() => 7 * points,
             Method::Ritz => 4 * points,
             Method::Fipinn => 2 * points,
             _ => points,

@@ -45,7 +45,7 @@ impl Plan {
             (Extent::Prism(_), ..) => 1e-4,
             (_, Equation::Eigen { .. }, _) => 1e-7,
             (.., Enrichment::Cutoff) => 1e-6,
-            _ if problem.is_general() => 1e-8,
+            _ if problem.is_general() || problem.elastic().is_some() => 1e-8,
             (.., Enrichment::Series | Enrichment::Patches) => 1e-9,
         }
     }

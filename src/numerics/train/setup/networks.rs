@@ -29,6 +29,7 @@ impl Setup {
                 networks: self.first_networks(&ansatz, &mut rng),
                 coefficients: vec![0.0; ansatz.len()],
                 patches: None,
+                vector_patches: None,
             });
         }
         Ok(models)

@@ -27,6 +27,9 @@ impl Setup {
         let least = match (highest_order, problem.extent) {
             (Some(order), _) => least_per_edge(order) * self.axial_modes(),
             (None, Extent::Prism(_)) => least_per_edge(1.0),
+            (None, Extent::Plane) if problem.elastic().is_some() && ansatz.len() > 0 => {
+                least_per_edge(2.0 * plan.series_order.max(2.0))
+            }
             (None, Extent::Plane) => least_per_edge(4.0),
         };
         let boundary_points = plan
@@ -39,7 +42,7 @@ impl Setup {
     /// Returns each part's series, which the points on its edges must resolve. A baseline has no
     /// series, but gets the points that one would need, so that all methods have the same.
     fn series_to_resolve(&self, ansatz: &Ansatz) -> Vec<Series> {
-        if self.plan.enrichment == Enrichment::Cutoff {
+        if self.plan.enrichment == Enrichment::Cutoff || self.problem.elastic().is_some() {
             return Vec::new();
         }
         (0..self.problem.parts().len())

@@ -1,5 +1,7 @@
 //! Compiles all the formulas of a draft. Data marked `"exact"` are derived from the exact solution.
 
+mod mechanics;
+
 use std::f64::consts::PI;
 
 use super::Draft;
@@ -107,6 +109,10 @@ impl<'a> Compiler<'a> {
     fn compile(&mut self) -> Formulas {
         let draft = self.draft;
         self.check_names();
+        if draft.kind.is_mechanical() {
+            return self.mechanics();
+        }
+
         self.exact = draft
             .exact
             .as_ref()
@@ -159,6 +165,7 @@ impl<'a> Compiler<'a> {
             edges,
             exact: self.exact.map(|id| graph.compile(id)),
             regular: regular.map(|id| graph.compile(id)),
+            elastic: None,
         }
     }
 

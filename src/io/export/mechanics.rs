@@ -1,0 +1,185 @@
+//! What the commands report only of a solid or a flow. The field names are the JSON interface.
+
+use serde::Serialize;
+
+use super::summary::TermReport;
+use crate::math::{Measured, Point};
+use crate::numerics::solution::Solution;
+use crate::physics::diffusion::Field;
+use crate::physics::elasticity::{Elastic, Loading, Williams, growth_angle};
+
+/// This is what a term has beside its real exponent and its K, which the JSON calls `gamma`.
+#[derive(Serialize)]
+pub(crate) struct VectorTerm {
+    pub(crate) exponent_imaginary: f64,
+    #[serde(skip)]
+    pub(crate) loading: Loading,
+    /// A complex exponent has a complex K.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) gamma_imaginary: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) gamma_imaginary_error: Option<f64>,
+}
+
+impl VectorTerm {
+    /// Completes the terms of a corner, and joins the two parts of each complex K into one term.
+    pub(super) fn paired(williams: &Williams, terms: Vec<TermReport>) -> Vec<TermReport> {
+        let mut paired: Vec<TermReport> = Vec::new();
+        for (function, mut term) in williams.functions.iter().zip(terms) {
+            let last = paired.last_mut().and_then(|last| last.vector.as_mut());
+            if let Some(last) = last.filter(|_| function.loading == Loading::ImaginaryPart) {
+                last.gamma_imaginary = term.gamma;
+                last.gamma_imaginary_error = term.gamma_error;
+                continue;
+            }
+            term.vector = Some(Self {
+                exponent_imaginary: function.exponent.im,
+                loading: function.loading,
+                gamma_imaginary: None,
+                gamma_imaginary_error: None,
+            });
+            paired.push(term);
+        }
+        paired
+    }
+}
+
+/// These belong to a corner between two free edges of one solid. What it does not have is null.
+#[derive(Serialize)]
+pub(crate) struct NotchReport {
+    pub(crate) k1: Option<f64>,
+    pub(crate) k2: Option<f64>,
+    pub(crate) k1_error: Option<f64>,
+    pub(crate) k2_error: Option<f64>,
+    pub(crate) t_stress: Option<f64>,
+    pub(crate) t_stress_error: Option<f64>,
+    /// A crack would grow at this angle from straight ahead, counter-clockwise and in radians.
+    pub(crate) growth_angle: Option<f64>,
+}
+
+impl NotchReport {
+    pub(super) fn new(
+        williams: &Williams,
+        terms: &[TermReport],
+        t_stress: Option<Measured>,
+    ) -> Option<Self> {
+        let [k1, k2] = [Loading::Opening, Loading::Shearing].map(|wanted| {
+            let mut pairs = williams.functions.iter().zip(terms);
+            pairs
+                .find(|(function, _)| function.loading == wanted)
+                .and_then(|(_, term)| term.all.first().copied())
+        });
+        williams.is_notch().then(|| Self {
+            k1: k1.map(|k| k.value),
+            k2: k2.map(|k| k.value),
+            k1_error: k1.map(|k| k.error),
+            k2_error: k2.map(|k| k.error),
+            t_stress: t_stress.map(|t| t.value),
+            t_stress_error: t_stress.map(|t| t.error),
+            growth_angle: k1
+                .zip(k2)
+                .filter(|_| williams.is_crack())
+                .and_then(|(k1, k2)| growth_angle(k1, k2)),
+        })
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct EddyReport {
+    pub(crate) exponent: f64,
+    pub(crate) exponent_imaginary: f64,
+    pub(crate) size_ratio: f64,
+    pub(crate) strength_ratio: f64,
+}
+
+impl EddyReport {
+    pub(super) fn new(williams: &Williams) -> Option<Self> {
+        williams.eddies().map(|eddies| Self {
+            exponent: eddies.exponent.re,
+            exponent_imaginary: eddies.exponent.im,
+            size_ratio: eddies.size_ratio,
+            strength_ratio: eddies.strength_ratio,
+        })
+    }
+}
+
+/// This is the solution at some points. A point has null where it is outside, or a stress is unbounded.
+#[derive(Serialize)]
+pub(crate) struct VectorSamples {
+    pub(crate) values: Vec<Option<[f64; 2]>>,
+    pub(crate) value_errors: Vec<Option<[f64; 2]>>,
+    pub(crate) stresses: Vec<Option<[f64; 3]>>,
+    pub(crate) stress_errors: Vec<Option<[f64; 3]>>,
+    #[serde(flatten)]
+    pub(crate) flow: Option<FlowSamples>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct FlowSamples {
+    pub(crate) pressures: Vec<f64>,
+    pub(crate) pressure_errors: Vec<f64>,
+    pub(crate) stream: Vec<f64>,
+    pub(crate) stream_errors: Vec<f64>,
+}
+
+/// Returns the values of some fields at each point, and then their errors.
+fn rows<const N: usize>(
+    solution: &Solution,
+    fields: [Field; N],
+    points: &[Point],
+) -> [Vec<Option<[f64; N]>>; 2] {
+    let columns = fields.map(|field| solution.measured_field(field, points));
+    [
+        |number: Measured| number.value,
+        |number: Measured| number.error,
+    ]
+    .map(|read| {
+        let row = |k: usize| {
+            columns[0][k]
+                .value
+                .is_finite()
+                .then(|| columns.each_ref().map(|column| read(column[k])))
+        };
+        (0..points.len()).map(row).collect()
+    })
+}
+
+impl VectorSamples {
+    pub(super) fn new(solution: &Solution, points: &[[f64; 3]]) -> Self {
+        let points: Vec<_> = points.iter().map(|&[x, y, _]| Point::new(x, y)).collect();
+        let [values, value_errors] = rows(solution, [Field::AlongX, Field::AlongY], &points);
+        let [stresses, stress_errors] = rows(
+            solution,
+            [Field::StressXx, Field::StressYy, Field::StressXy],
+            &points,
+        );
+        let column = |field| {
+            solution
+                .measured_field(field, &points)
+                .iter()
+                .map(|number| (number.value, number.error))
+                .unzip()
+        };
+        let flow = solution
+            .problem
+            .elastic()
+            .is_some_and(Elastic::is_flow)
+            .then(|| {
+                let (pressures, pressure_errors) = column(Field::Pressure);
+                let (stream, stream_errors) = column(Field::Stream);
+                FlowSamples {
+                    pressures,
+                    pressure_errors,
+                    stream,
+                    stream_errors,
+                }
+            });
+        Self {
+            values,
+            value_errors,
+            stresses,
+            stress_errors,
+            flow,
+        }
+    }
+}

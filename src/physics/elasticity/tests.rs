@@ -1,0 +1,1 @@
+//! The corner functions against published exponents.
