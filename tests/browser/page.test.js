@@ -25,9 +25,10 @@ after(async () => {
 const pack = (/** @type {string | Buffer} */ text) => deflateSync(text).toString("base64url");
 
 /** A link to the L-shape, with its re-entrant vertex somewhere. */
-function lShape(vertex = "[0, 0]", title = "") {
+function lShape(vertex = "[0, 0]", title = "", rest = "") {
   const vertices = `[${vertex}, [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]`;
-  return `${VIEW}&problem=${pack(`title = '${title}'\n[equation]\nsource = 1\n[domain]\nvertices = ${vertices}`)}`;
+  const problem = `title = '${title}'\n[equation]\nsource = 1\n[domain]\nvertices = ${vertices}\n${rest}`;
+  return `${VIEW}&problem=${pack(problem)}`;
 }
 
 /** @param {string[]} words */
@@ -83,7 +84,9 @@ test("the first screen outlasts a reload, and a link can show a bare figure", as
 });
 
 test("a link leads to a drag, a trained gamma, a figure, and a run that the desktop opens", async () => {
-  const tab = await site.visit(lShape("[0.4, 0.4]"));
+  // The recipe goes through all three of its phases, with fewer points and steps than usual.
+  const brief = "[solver]\npoints = 700\nboundary_points = 300\nadam_iterations = 1000\nstage_iterations = 30";
+  const tab = await site.visit(lShape("[0.4, 0.4]", "", brief));
   const screen = await tab.map(1.2);
   await tab.drag(screen([0.4, 0.4]), screen([0, 0]));
   await tab.find("γ = 0.40193103");
