@@ -163,6 +163,25 @@ export class Tab {
     assert.fail(`no ${words} among: ${controls.map((control) => control.words).join(" | ")}`);
   }
 
+  /**
+   * Waits until the browser has stored a file of the window's, which happens in the background a moment after a change.
+   * @param {string} name
+   */
+  async stored(name) {
+    const isStored = async (/** @type {string} */ name) => {
+      /** @type {<T>(request: IDBRequest<T>) => Promise<T>} */
+      const resultOf = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+      const database = await resultOf(indexedDB.open("sepinn"));
+      const paths = await resultOf(database.transaction("files").objectStore("files").getAllKeys());
+      database.close();
+      return paths.some((path) => String(path).endsWith(name));
+    };
+    for (const end = Date.now() + PATIENCE; Date.now() < end; await sleep(100)) {
+      if (await this.page.evaluate(isStored, name)) return;
+    }
+    assert.fail(`the browser has not stored ${name}`);
+  }
+
   /** @param {...(string | RegExp)} path */
   async press(...path) {
     for (const words of path) {

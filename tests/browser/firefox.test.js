@@ -21,6 +21,7 @@ test("Firefox solves, trains, keeps an edit and a run, and works with no network
   await tab.drag(screen([0, 0]), screen([0.6, -0.6]));
   await tab.find("No singular corners");
   await tab.page.waitForFunction(() => navigator.serviceWorker.controller && location.hash.includes("problem="));
+  await tab.stored("run-000001.toml");
   site.setUp(false);
   await tab.page.reload();
   await (await tab.loaded()).find(/^Solved directly/);
