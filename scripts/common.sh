@@ -71,6 +71,11 @@ need_conda() {
     micromamba "$([ -d "$1/conda-meta" ] && echo install || echo create)" -q -y -c conda-forge -p "$@" >&2
 }
 
+# Its files are smaller than those of gzip, and browsers read them alike.
+need_deflate() {
+    have libdeflate-gzip || install_packages libdeflate-tools || die "The page is compressed by libdeflate-gzip."
+}
+
 need_chromium() {
     have chromium || have chromium-browser || have google-chrome ||
         install_packages chromium fonts-dejavu-core || die "This needs Chromium or Chrome."
