@@ -5,7 +5,6 @@
 use std::f64::consts::PI;
 
 use kurbo::{Rect, Vec2};
-use strum::VariantArray;
 
 use super::heatmap::Viewport;
 use super::legend::{LegendEntry, Swatch};
@@ -13,12 +12,14 @@ use super::placement::{Berth, Cover, Label, PlacedLabel, Placement};
 use super::svg::wrapped;
 use crate::geometry::{CornerKind, Role, VertexId};
 use crate::io::chart::{EdgeStyle, Pen};
-use crate::io::picture::names::{exponent, tag};
+use crate::io::picture::names::{edge_data, exponent, has_data, tag};
+use crate::io::picture::signs;
 use crate::math::{self, Curve};
 use crate::model::Draft;
 use crate::notation::maths::plain;
 use crate::notation::short;
-use crate::physics::diffusion::{Condition, Corner, Edge, Outline, Problem, Property};
+use crate::physics::Kind;
+use crate::physics::diffusion::{Condition, Corner, Edge, Outline, Problem};
 
 /// With more singular corners than this, the legend gives the range of their exponents instead.
 const MOST_EXPONENTS: usize = 12;
@@ -62,8 +63,8 @@ fn outward(corner: &Corner) -> Vec2 {
 }
 
 /// Writes the name and the properties of a material, such as "Concrete, k = 2".
-fn material_words(outline: &Outline) -> String {
-    let parts = Property::VARIANTS.iter().map(|property| {
+fn material_words(outline: &Outline, kind: Kind) -> String {
+    let parts = kind.entry().properties.iter().map(|property| {
         let value = property.of(outline).label();
         format!("{} {value}", plain(property.entry().label))
     });
@@ -113,9 +114,9 @@ impl<'a> Annotation<'a> {
         }
         let is_floating = outline.role == Role::Floating;
         let data = if is_floating {
-            &outline.load
+            outline.load.clone()
         } else {
-            &vertex.data
+            edge_data(vertex)
         };
         let data = match data.trim() {
             "" => "0".into(),
@@ -124,6 +125,8 @@ impl<'a> Annotation<'a> {
         };
         let statement = if is_floating {
             format!("u floats, flux {data}")
+        } else if edge.condition.entry().data == 0 {
+            self.subject(edge.condition)
         } else {
             let alpha = format!("{} ", short(vertex.alpha, 4));
             format!(
@@ -131,11 +134,11 @@ impl<'a> Annotation<'a> {
                 self.subject(edge.condition).replace('α', &alpha)
             )
         };
-        let has_data = !["", "0", "exact"].contains(&vertex.data.trim());
+
         let name = excerpt(&vertex.name, LEGEND_WIDTH);
         Some(EdgeCaption {
             condition: edge.condition,
-            is_plain: name.is_empty() && !has_data && !is_floating && !edge.condition.has_alpha(),
+            is_plain: name.is_empty() && !has_data(vertex) && !is_floating,
             name,
             statement,
         })
@@ -229,7 +232,7 @@ impl<'a> Annotation<'a> {
         }
         let regions = self.materials().enumerate().skip(1);
         let regions: Vec<_> = regions
-            .map(|(k, outline)| format!("R{k}: {}", material_words(outline)))
+            .map(|(k, outline)| format!("R{k}: {}", material_words(outline, self.draft.kind)))
             .collect();
         let words = if regions.is_empty() {
             "Border of a material".into()
@@ -381,7 +384,7 @@ impl Labeller<'_> {
     }
 
     /// Lists places along a curve: on its right, or else on its left.
-    fn berths_along(&self, curve: Curve, sides: &[f64]) -> Vec<Berth> {
+    fn berths_along(&self, curve: Curve, sides: &[f64], condition: Condition) -> Vec<Berth> {
         let mut berths = Vec::new();
         for side in sides {
             for fraction in [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9] {
@@ -389,7 +392,7 @@ impl Labeller<'_> {
                 berths.push(Berth {
                     anchor: self.place(at),
                     direction: *side * on_paper(curve.normal(at)),
-                    distance: 7.0,
+                    distance: 7.0 + signs::depth(condition),
                 });
             }
         }
@@ -421,7 +424,7 @@ impl Labeller<'_> {
             );
             // The right of a crack's face is the side of its other face.
             let sides: &[f64] = if edge.is_crack { &[-1.0] } else { &[1.0, -1.0] };
-            let berths = self.berths_along(edge.curve, sides);
+            let berths = self.berths_along(edge.curve, sides, edge.condition);
             // Saying the same again is not worth hiding some of the field.
             let covers: &[Cover] = if labelled.contains(&caption) {
                 &[Cover::Nothing]
@@ -475,7 +478,7 @@ impl Labeller<'_> {
                 distance: 0.0,
             });
             let within: Vec<_> = within.collect();
-            let words = material_words(outline);
+            let words = material_words(outline, self.annotation.draft.kind);
             let mut choices = vec![words.clone()];
             if (1..=MOST_LISTED).contains(&number) && !outline.material.trim().is_empty() {
                 choices.push(format!("R{number}"));

@@ -8,9 +8,10 @@ use resvg::tiny_skia::{ColorU8, Pixmap};
 use super::raster;
 use super::svg::{INK, LINE_HEIGHT, Svg, path, text_width, upright_ticks, widest, wrapped};
 use crate::io::chart::{Axis, EdgeStyle, Tick};
+use crate::io::picture::signs::Signs;
 use crate::io::picture::{ColourMap, Picture, Region, Scale};
 use crate::math::{self, Curve, bounds};
-use crate::physics::diffusion::{Condition, Domain, Edge};
+use crate::physics::diffusion::{Condition, Domain, Edge, Field};
 
 /// The embedded image has at least this many pixels to one of the figure.
 const FINENESS: f64 = 2.0;
@@ -179,8 +180,12 @@ impl Viewport {
 
     /// Draws the contours, the flux lines and the wires of the mesh.
     fn draw_lines(self, svg: &mut Svg, picture: &Picture, has_contours: bool) {
-        let contours = self.visible_path(if has_contours { &picture.contours } else { &[] });
-        svg.stroke(&contours, "#000", 0.6, r#"stroke-opacity="0.4""#);
+        let contours = self.visible_path(&picture.contours);
+        if picture.field == Field::Stream {
+            svg.stroke(&contours, "#000", 0.7, r#"stroke-opacity="0.75""#);
+        } else if has_contours {
+            svg.stroke(&contours, "#000", 0.6, r#"stroke-opacity="0.4""#);
+        }
 
         let ink = if picture.scale.map == ColourMap::Diverging {
             "#000"
@@ -226,6 +231,33 @@ impl Viewport {
         }
     }
 
+    fn draw_signs(self, svg: &mut Svg, picture: &Picture) {
+        let domain = &picture.problem.domain;
+        let signs = Signs {
+            domain,
+            elastic: picture.problem.elastic(),
+            region: self.region,
+            pixel: self.pixel(),
+        };
+        let lines = signs.lines();
+        for condition in domain.conditions() {
+            let own = lines.iter().filter(|(own, _)| *own == condition);
+            let path: String = own.map(|(_, line)| self.path(line)).collect();
+            sign_lines(svg, &path, condition);
+        }
+    }
+
+    /// Draws the outline of a deformed solid.
+    fn draw_rim(self, svg: &mut Svg, picture: &Picture) {
+        let sides = picture
+            .mesh
+            .rim()
+            .into_iter()
+            .filter_map(|ends| self.region.clip(ends));
+        let lines: String = sides.map(|ends| self.path(&ends)).collect();
+        svg.stroke(&lines, INK, 1.0, r#"stroke-linecap="round""#);
+    }
+
     fn draw_singular_corners(self, svg: &mut Svg, picture: &Picture) {
         let singular: Vec<_> = picture.problem.singular_corners().collect();
         let radius = if singular.len() > 20 { 1.8 } else { 4.0 };
@@ -248,6 +280,10 @@ impl Viewport {
     ) {
         self.draw_colours(svg, picture, zoom);
         self.draw_lines(svg, picture, has_contours);
+        if picture.exaggeration.is_some() {
+            self.draw_rim(svg, picture);
+        }
+        self.draw_signs(svg, picture);
         self.draw_interfaces(svg, &picture.problem.domain);
         self.draw_edges(svg, &picture.problem.domain);
         self.draw_singular_corners(svg, picture);
@@ -282,6 +318,19 @@ pub(super) fn styled_edge(svg: &mut Svg, lines: &str, condition: Condition) {
         svg.stroke(lines, colour, 1.8, &dashes);
     } else {
         svg.stroke(lines, colour, 1.8, r#"stroke-linecap="round""#);
+    }
+}
+
+/// Draws the hatching, the rollers or the arrows of a condition.
+pub(super) fn sign_lines(svg: &mut Svg, lines: &str, condition: Condition) {
+    if !lines.is_empty() {
+        let (colour, _) = super::curves::colour(EdgeStyle::of(condition).pen);
+        svg.stroke(
+            lines,
+            colour,
+            1.1,
+            r#"class="signs" stroke-linecap="round""#,
+        );
     }
 }
 

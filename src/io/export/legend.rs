@@ -3,9 +3,10 @@
 use kurbo::Point;
 
 use super::curves::curve;
-use super::heatmap::{axis_line, interface_line, singular_dot, styled_edge};
+use super::heatmap::{axis_line, interface_line, sign_lines, singular_dot, styled_edge};
 use super::svg::{LINE_HEIGHT, Svg, formula_width, path, text_width, wrapped};
 use crate::io::chart::{Key, Pen, Style};
+use crate::io::picture::signs;
 use crate::notation::maths::plain;
 use crate::physics::diffusion::Condition;
 
@@ -93,7 +94,7 @@ impl LegendEntry {
             Swatch::Curve(pen, Style::Dots) => curve(svg, &[middle], pen, Style::Dots),
             Swatch::Curve(pen, Style::Beads) => curve(svg, &ends, pen, Style::Solid),
             Swatch::Curve(pen, style) => curve(svg, &ends, pen, style),
-            Swatch::Edge(condition) => styled_edge(svg, &path(ends), condition),
+            Swatch::Edge(condition) => edge_swatch(svg, at, condition),
             Swatch::Interface => interface_line(svg, &path(ends)),
             Swatch::Axis => axis_line(svg, &path(ends)),
             Swatch::SingularCorner => singular_dot(svg, middle, 4.0),
@@ -106,6 +107,21 @@ impl LegendEntry {
         };
         write(svg, at.x + self.indent(), at.y, "start", &self.words, "");
     }
+}
+
+/// Draws a piece of an edge to the right of a point. It lies lower if it has signs above it.
+fn edge_swatch(svg: &mut Svg, at: Point, condition: Condition) {
+    let marks = signs::sample(condition, SAMPLE);
+    let start = if marks.is_empty() {
+        at
+    } else {
+        at + (0.0, 5.0)
+    };
+    let paths = marks
+        .iter()
+        .map(|line| path(line.iter().map(|p| start + (p.re, -p.im))));
+    sign_lines(svg, &paths.collect::<String>(), condition);
+    styled_edge(svg, &path([start, start + (SAMPLE, 0.0)]), condition);
 }
 
 /// This is a legend that has been laid out in rows.

@@ -34,6 +34,7 @@ use crate::io;
 use crate::notation::Choice;
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::Method;
+use crate::physics::Kind;
 use crate::physics::diffusion::{Extent, Field};
 use crate::physics::{Fault, Place};
 
@@ -84,6 +85,8 @@ pub(crate) enum Figure {
     Field(Field),
     /// This is u on a prism or a body of revolution, which is drawn in space and cut open.
     Solid,
+    /// This is the von Mises stress of a solid, on its deformed shape.
+    Deformed,
     Plot(Plot),
 }
 
@@ -95,7 +98,7 @@ impl Figure {
             .iter()
             .copied()
             .map(Self::Field)
-            .chain([Self::Solid])
+            .chain([Self::Solid, Self::Deformed])
             .chain(Plot::VARIANTS.iter().copied().map(Self::Plot))
     }
 
@@ -103,6 +106,7 @@ impl Figure {
         match self {
             Self::Field(field) => field.name(),
             Self::Solid => "solid",
+            Self::Deformed => "deformed",
             Self::Plot(curve) => curve.name(),
         }
     }
@@ -123,6 +127,9 @@ impl Figure {
                 if outcome.case.draft.prism.is_none() && !outcome.case.draft.is_revolved =>
             {
                 Some("is flat, so it has no solid: `--show u` draws it")
+            }
+            Self::Deformed if outcome.case.draft.kind != Kind::Elastic => {
+                Some("is not an elastic solid, so it has no deformed shape: `--show u` draws it")
             }
             Self::Plot(Plot::Edge) if outcome.solution.problem.extent == Extent::Plane => {
                 Some("has no prism, so no edge to plot γ along")
@@ -199,6 +206,13 @@ impl Request {
             Figure::Plot(plot) => self.draw_plot(plot, title),
             Figure::Field(field) => self.draw_field(&subject(field), title),
             Figure::Solid => self.draw_field(&subject(Field::Solution).solid(), title),
+            Figure::Deformed => {
+                let deformed = Subject {
+                    deformed: true,
+                    ..subject(Field::VonMises)
+                };
+                self.draw_field(&deformed, title)
+            }
         }
     }
 

@@ -12,7 +12,7 @@ use super::placement::PlacedLabel;
 use super::sheet::Sheet;
 use super::svg::{AXIS_HEIGHT, DIGIT_WIDTH, LINE_HEIGHT, Svg, text_width, widest, wrapped};
 use super::{FigureOptions, relief};
-use crate::io::picture::{Picture, Pose, Region, Relief};
+use crate::io::picture::{LARGEST_MOVE, Picture, Pose, Region, Relief};
 use crate::model::Draft;
 use crate::platform::wire;
 
@@ -25,6 +25,8 @@ const PAIRED: Size = Size::new(440.0, 440.0);
 const LEAST_FRAME: Size = Size::new(150.0, 90.0);
 /// A frame keeps this far from the labels within it.
 const PADDING: f64 = 6.0;
+/// The signs on the edges get this share of half the domain's size.
+const ROOM_FOR_SIGNS: f64 = 0.09;
 
 /// Panes are a picture as it is looked at, with the one beside it if there is one.
 #[derive(Clone, Serialize, Deserialize)]
@@ -66,8 +68,14 @@ impl Panes {
     }
 
     fn shown_region(&self) -> Region {
-        self.region
-            .unwrap_or_else(|| heatmap::whole(&self.picture.problem.domain))
+        let problem = &self.picture.problem;
+        let margin = match self.picture.exaggeration {
+            Some(_) => LARGEST_MOVE,
+            None if problem.elastic().is_some() => ROOM_FOR_SIGNS,
+            None => 0.0,
+        };
+        let whole = heatmap::whole(&problem.domain).widened(margin * problem.domain.scale);
+        self.region.unwrap_or(whole)
     }
 
     /// Labels the picture at the size that fits into `most`. If it shows the whole domain, its
@@ -183,10 +191,7 @@ impl Panes {
         let mut pictures = vec![&*picture];
         pictures.extend(picture.beside.as_deref());
         let count = pictures.len() as f64;
-        let meaning = &self.draft.meaning;
-        let name = picture
-            .field
-            .named_after(&meaning.name, &meaning.unit, &meaning.length);
+        let name = picture.field_names().in_words(&self.draft.meaning);
         let bar = ColourBar::new(picture.scale, false, &name);
         let sheet = Sheet::new(usual_title, self.legend_entries(), options);
 

@@ -1,5 +1,7 @@
 //! Colour maps, and the range of values that a picture spreads over one.
 
+use std::f64::consts::TAU;
+
 use serde::{Deserialize, Serialize};
 
 use super::DisplayMesh;
@@ -14,11 +16,14 @@ pub(crate) enum ColourMap {
     Heat,
     /// This map is for a signed field, with zero in the middle.
     Diverging,
+    /// This map has the bands that a stressed, clear plastic shows in white light.
+    Fringes,
 }
 
 impl ColourMap {
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
-    pub(crate) const ALL: [Self; 3] = [Self::Sequential, Self::Heat, Self::Diverging];
+    pub(crate) const ALL: [Self; 4] =
+        [Self::Sequential, Self::Heat, Self::Diverging, Self::Fringes];
 
     /// Returns the sRGB colour at a shade between 0 and 1.
     pub(crate) fn colour(self, shade: f64) -> [u8; 3] {
@@ -26,9 +31,23 @@ impl ColourMap {
             Self::Sequential => colorous::VIRIDIS.eval_continuous(shade),
             Self::Heat => colorous::INFERNO.eval_continuous(0.08 + 0.92 * shade),
             Self::Diverging => colorous::RED_BLUE.eval_continuous(1.0 - shade),
+            Self::Fringes => return fringe_colour(FRINGE_ORDERS * shade),
         }
         .into_array()
     }
+}
+
+/// The colour map of fringes has so many bands.
+const FRINGE_ORDERS: f64 = 10.0;
+
+/// Returns the colour between crossed polarisers, where green light is delayed by `order` wavelengths.
+/// Red and blue fall out of step with it, so the high orders fade.
+fn fringe_colour(order: f64) -> [u8; 3] {
+    let contrast = (-order / FRINGE_ORDERS).exp();
+    [1.12, 1.0, 0.86].map(|wavelength| {
+        let intensity = 0.5 - 0.5 * contrast * (TAU * order / wavelength).cos();
+        (255.0 * intensity.powf(0.7)) as u8
+    })
 }
 
 /// A scale holds the values at the two ends of a colour map.
@@ -59,7 +78,17 @@ impl Scale {
         let most = seen_values().reduce(f64::max).unwrap_or(0.0);
         let peak = most.max(-least);
         let (map, low, high) = match field.entry().nature {
+            _ if field == Field::Fringes => (ColourMap::Fringes, 0.0, bulk_size(seen)),
             Nature::Magnitude => (ColourMap::Heat, 0.0, bulk_size(seen)),
+            // Tension is red and compression blue, even where there is only one of them.
+            Nature::Value if field.entry().is_unbounded => {
+                let size = bulk_size(seen);
+                (ColourMap::Diverging, -size, size)
+            }
+            // The two senses in which a flow can turn have a colour each.
+            _ if field == Field::Stream && most.min(-least) > -0.05 * peak => {
+                (ColourMap::Diverging, -peak, peak)
+            }
             Nature::Misfit => {
                 let size = bulk_size(seen).max(rounding);
                 (ColourMap::Diverging, -size, size)
@@ -89,6 +118,16 @@ impl Scale {
             high,
             clipped: most > high + 0.05 * size,
             clipped_below: least < low - 0.05 * size,
+        }
+    }
+
+    /// Returns the upper half of a scale, for a field that has turned out to be a length.
+    pub(super) fn of_length(self) -> Self {
+        Self {
+            map: ColourMap::Heat,
+            low: 0.0,
+            clipped_below: false,
+            ..self
         }
     }
 

@@ -11,14 +11,15 @@ use crate::physics::diffusion::Field;
 /// and then the node above.
 type Gate = [usize; 2];
 
-/// Returns about a dozen contours of a field. An error or a residual is too noisy to have any.
+/// Returns about a dozen contours of a field. An error or a residual is too noisy to have any, and
+/// fringes are contours themselves.
 pub(super) fn of_field(
     field: Field,
     mesh: &DisplayMesh,
     values: &[f64],
     scale: &Scale,
 ) -> Vec<Vec<Point>> {
-    if field.entry().nature == Nature::Misfit {
+    if field.entry().nature == Nature::Misfit || field == Field::Fringes {
         Vec::new()
     } else {
         trace(mesh, values, &scale.levels(12))
@@ -26,7 +27,7 @@ pub(super) fn of_field(
 }
 
 /// Returns the contours as polylines. A closed one repeats its first point.
-fn trace(mesh: &DisplayMesh, values: &[f64], levels: &[f64]) -> Vec<Vec<Point>> {
+pub(super) fn trace(mesh: &DisplayMesh, values: &[f64], levels: &[f64]) -> Vec<Vec<Point>> {
     let mut lines = Vec::new();
     for &level in levels {
         let crossing = |[below, above]: Gate| {

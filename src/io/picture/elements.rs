@@ -47,6 +47,7 @@ impl Picture {
             scale,
             contours: Vec::new(),
             flux_lines: Vec::new(),
+            exaggeration: None,
             section: None,
             is_revolution: false,
             beside: None,

@@ -5,6 +5,7 @@ use std::{collections::HashMap, sync::OnceLock};
 use serde::{Deserialize, Serialize};
 
 use super::Region;
+use super::names::eddies;
 use crate::geometry::{CornerKind, Growth, Mesh};
 use crate::math::{Point, cross};
 use crate::physics::Fault;
@@ -20,7 +21,7 @@ pub(crate) struct Detail {
 }
 
 /// A display mesh is a triangulation of the domain. Its nodes are doubled along cracks.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct DisplayMesh {
     /// The nodes are in the user's units.
     pub(crate) nodes: Vec<Point>,
@@ -157,7 +158,7 @@ fn sizes(domain: &Domain, detail: Detail) -> impl Fn(Point) -> f64 {
     let singular: Vec<Point> = domain
         .corners
         .iter()
-        .filter(|corner| corner.is_singular())
+        .filter(|corner| corner.is_singular() || !detail.quick && eddies(corner).is_some())
         .chain(domain.wells())
         .map(|corner| corner.at)
         .collect();

@@ -4,6 +4,7 @@
 
 mod colour;
 mod contour;
+mod deformation;
 mod elements;
 mod flux;
 mod mesh;
@@ -13,7 +14,9 @@ mod relief;
 mod renderer;
 mod revolution;
 mod section;
+pub(crate) mod signs;
 mod solid;
+mod streamlines;
 
 use std::sync::Arc;
 
@@ -29,7 +32,9 @@ use crate::physics::diffusion::{Field, Problem};
 use crate::platform::wire;
 
 pub(crate) use colour::{ColourMap, Scale, round_step, tick_step};
+pub(crate) use deformation::{Exaggeration, LARGEST_MOVE};
 pub(crate) use mesh::{Detail, DisplayMesh};
+pub(crate) use names::FieldNames;
 pub(crate) use region::Region;
 pub(crate) use relief::{Pose, Primitive, Relief};
 pub(crate) use renderer::Renderer;
@@ -53,6 +58,8 @@ pub(crate) struct Subject {
     pub(crate) split: Split,
     pub(crate) detail: Detail,
     pub(crate) flux_lines: bool,
+    /// If this is set, a solid is drawn in its deformed shape.
+    pub(crate) deformed: bool,
     /// Another solution of the same problem may be painted beside the first, on the same colour
     /// scale.
     #[serde(with = "wire::MaybeShared")]
@@ -83,6 +90,7 @@ impl PartialEq for Subject {
         Arc::ptr_eq(&self.solution, &other.solution)
             && self.beside.as_ref().map(Arc::as_ptr) == other.beside.as_ref().map(Arc::as_ptr)
             && self.flux_lines == other.flux_lines
+            && self.deformed == other.deformed
             && self.split == other.split
             && self.hinge == other.hinge
             && self.as_solid == other.as_solid
@@ -107,6 +115,7 @@ impl Subject {
             split: Split::Uncut,
             detail,
             flux_lines: false,
+            deformed: false,
             beside: None,
             hinge: None,
             as_solid: false,
@@ -186,6 +195,8 @@ pub(crate) struct Picture {
     pub(crate) scale: Scale,
     pub(crate) contours: Vec<Vec<Point>>,
     pub(crate) flux_lines: Vec<Vec<Point>>,
+    /// If the mesh is that of a deformed solid, this says how far it has been moved.
+    pub(crate) exaggeration: Option<Exaggeration>,
     pub(crate) section: Option<Section>,
     /// If this is set, the picture is drawn in space as a solid of revolution.
     pub(crate) is_revolution: bool,
@@ -193,6 +204,14 @@ pub(crate) struct Picture {
 }
 
 impl Picture {
+    /// Returns the names of the field, which may depend on the kind of equation.
+    pub(crate) fn field_names(&self) -> FieldNames {
+        FieldNames {
+            field: self.field,
+            kind: names::kind_of(&self.problem),
+        }
+    }
+
     /// Tells whether the picture is drawn in space as a solid, and not as a surface.
     pub(crate) fn is_solid(&self) -> bool {
         self.section.is_some() || self.is_revolution
@@ -208,6 +227,9 @@ impl Picture {
     fn with_scale(&self, scale: Scale) -> Self {
         let contours = if self.has_wires {
             Vec::new()
+        } else if self.field == Field::Stream {
+            // The streamlines near the walls do not depend on the colours.
+            self.contours.clone()
         } else {
             contour::of_field(self.field, &self.mesh, &self.values, &scale)
         };

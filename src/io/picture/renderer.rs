@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{DisplayMesh, Picture, Scale, Section, Subject, contour, flux};
-use crate::math::{Point, Site};
+use super::deformation::vectors;
+use super::{
+    DisplayMesh, Exaggeration, Picture, Scale, Section, Subject, contour, flux, streamlines,
+};
+use crate::math::{Point, Site, length};
 use crate::numerics::solution::{Solution, View};
 use crate::physics::diffusion::Field;
 use crate::physics::{Fault, Nature};
@@ -39,10 +42,11 @@ impl Renderer {
             .as_deref()
             .map(|other| groundwork.sample(other));
         let scale = groundwork.fit_scale(&own, other.as_ref());
-        let beside = other.map(|other| Box::new(groundwork.picture(other, scale)));
+        let exaggeration = groundwork.exaggeration();
+        let beside = other.map(|other| Box::new(groundwork.picture(other, scale, exaggeration)));
         Ok(Picture {
             beside,
-            ..groundwork.picture(own, scale)
+            ..groundwork.picture(own, scale, exaggeration)
         })
     }
 
@@ -71,17 +75,39 @@ impl Renderer {
 
 impl Groundwork {
     fn sample<'a>(&self, solution: &'a Solution) -> SampledField<'a> {
-        let mut values = sample(solution, &self.mesh, &self.subject);
-        if self.subject.field == Field::Error
-            && let Some(truth) = &self.backdrop
-        {
-            subtract(&mut values, truth);
-        }
+        let values = match &self.backdrop {
+            Some(truth) if self.subject.field == Field::Error => self.error(solution, truth),
+            _ => sample(solution, &self.mesh, &self.subject),
+        };
         SampledField {
             solution,
             values,
             section: section(&self.subject, solution),
         }
+    }
+
+    /// Returns u less the truth at each node, or the length of that if it is a vector.
+    fn error(&self, solution: &Solution, truth: &[f64]) -> Vec<f64> {
+        if solution.problem.elastic().is_none() {
+            let mut values = sample(solution, &self.mesh, &self.subject);
+            subtract(&mut values, truth);
+            return values;
+        }
+        let (truth, _) = truth.as_chunks();
+        let pairs = vectors(solution, &self.mesh.probes).into_iter().zip(truth);
+        pairs
+            .map(|(u, &[x, y])| length(u - Point::new(x, y)))
+            .collect()
+    }
+
+    /// Chooses how a deformed solid is exaggerated. Like the colours, that holds still during a run.
+    fn exaggeration(&self) -> Option<Exaggeration> {
+        let subject = &self.subject;
+        let elastic = subject.solution.problem.elastic()?;
+        let borrowed = subject.reference.as_ref().filter(|_| subject.borrow_scale);
+        let standard = borrowed.unwrap_or(&subject.solution);
+        (subject.deformed && !elastic.is_flow())
+            .then(|| Exaggeration::fit(standard, &self.mesh, subject.detail.region))
     }
 
     /// Fits one colour scale to both panes, or to the reference solution if its scale is borrowed.
@@ -103,18 +129,43 @@ impl Groundwork {
         if field == Field::Residual {
             rounding /= problem.domain.scale.powi(2);
         }
-        Scale::fit(field, &self.mesh, &seen, rounding)
+        let scale = Scale::fit(field, &self.mesh, &seen, rounding);
+        if field == Field::Error && problem.elastic().is_some() {
+            scale.of_length()
+        } else {
+            scale
+        }
     }
 
-    fn picture(&self, sampled: SampledField, scale: Scale) -> Picture {
+    fn picture(
+        &self,
+        sampled: SampledField,
+        scale: Scale,
+        exaggeration: Option<Exaggeration>,
+    ) -> Picture {
         let subject = &self.subject;
         let SampledField {
             solution,
             values,
             section,
         } = sampled;
-        let contours = contour::of_field(subject.field, &self.mesh, &values, &scale);
-        let flux_lines = if subject.flux_lines {
+        let mut view_in_words = subject.view_in_words();
+        let mut mesh = Arc::clone(&self.mesh);
+        if let Some(exaggeration) = exaggeration {
+            view_in_words = exaggeration.in_words();
+            mesh = Arc::new(exaggeration.apply(solution, &mesh));
+        }
+        let mut contours = contour::of_field(subject.field, &mesh, &values, &scale);
+        if subject.field == Field::Stream {
+            contours.extend(streamlines::near_walls(
+                solution,
+                &mesh,
+                &values,
+                &scale,
+                subject.detail.quick,
+            ));
+        }
+        let flux_lines = if subject.flux_lines && solution.problem.elastic().is_none() {
             flux::trace(solution, subject.view)
         } else {
             Vec::new()
@@ -122,8 +173,8 @@ impl Groundwork {
         Picture {
             problem: Arc::clone(&subject.solution.problem),
             view: subject.view,
-            view_in_words: subject.view_in_words(),
-            mesh: Arc::clone(&self.mesh),
+            view_in_words,
+            mesh,
             has_wires: false,
             field: subject.field,
             shades: values.iter().map(|&value| scale.shade(value)).collect(),
@@ -131,6 +182,7 @@ impl Groundwork {
             scale,
             contours,
             flux_lines,
+            exaggeration,
             section,
             is_revolution: subject.as_solid && solution.problem.domain.is_revolved(),
             beside: None,
@@ -144,14 +196,20 @@ fn subtract(values: &mut [f64], truth: &[f64]) {
     }
 }
 
-/// Returns the values that the error is measured against.
+/// Returns the values that the error is measured against. A vector has two for each point.
 fn truth(subject: &Subject, points: &[Point], view: View) -> Option<Vec<f64>> {
+    let problem = &subject.solution.problem;
+    if let Some(elastic) = problem.elastic() {
+        let exact = |&p: &Point| Some(elastic.exact_state(problem.domain.material_at(p), p)?.u);
+        let truth = match &subject.reference {
+            Some(reference) => vectors(reference, points),
+            None => points.iter().map(exact).collect::<Option<_>>()?,
+        };
+        return Some(truth.iter().flat_map(|u| [u.re, u.im]).collect());
+    }
     match &subject.reference {
         Some(reference) => Some(reference.values(points, view)),
-        None => subject
-            .solution
-            .problem
-            .exact_values(&Site::all(points, view.z)),
+        None => problem.exact_values(&Site::all(points, view.z)),
     }
 }
 

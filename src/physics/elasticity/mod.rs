@@ -23,6 +23,7 @@
 
 mod checks;
 mod data;
+mod drawing;
 mod extraction;
 mod fields;
 mod material;
@@ -49,4 +50,4 @@ pub(crate) use rows::EdgeRow;
 pub(crate) use state::{COMPONENTS, State, States};
 pub(crate) use tables::Support;
 pub(crate) use weak_form::Elasticity;
-pub(crate) use williams::{Loading, Williams, WilliamsFunction};
+pub(crate) use williams::{Eddies, Loading, Williams, WilliamsFunction};
