@@ -3,10 +3,11 @@
 use std::{fmt::Display, path::Path, sync::Arc};
 
 use crate::io::{self, Case, Outcome, ProblemFile};
-use crate::math::Measured;
+use crate::math::{Measured, Point};
 use crate::numerics::solve::solve;
 use crate::numerics::train::{Budget, Run, Setup};
 use crate::numerics::{finish, measure};
+use crate::physics::diffusion::Field;
 use crate::platform::Stopwatch;
 
 /// An error says why something was refused. Its message names the place and the cure.
@@ -29,14 +30,19 @@ pub struct Problem {
 #[derive(Clone, Debug)]
 pub struct Solution(Outcome);
 
-/// A term is one singular function r^λ φ(λθ), with its intensity.
+/// A term is one singular function r^λ φ(λθ), with its intensity. In a solid or a flow, a complex
+/// exponent has two terms, for the real and the imaginary part of its K.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Term {
     /// The function is singular at this vertex.
     pub at: [f64; 2],
-    /// The exponent λ is below one.
+    /// The exponent λ is below one. Of a complex one, this is the real part.
     pub exponent: f64,
+    /// This is zero unless the stress of a solid or a flow oscillates.
+    pub exponent_imaginary: f64,
+    /// The intensity is called `γ` in diffusion, and else `K_I`, `K_II`, `K`, `Re K` or `Im K`.
+    pub name: &'static str,
     /// There is one γ, or one for each eigenmode or each z-mode of a prism.
     pub gammas: Vec<f64>,
     /// Each γ has an estimate of its absolute error, which is not finite where there is none.
@@ -136,10 +142,44 @@ impl Solution {
     }
 
     /// Evaluates u, or the first eigenmode, at points `[x, y, z]`. A point outside the domain gives
-    /// `None`. Only a prism reads z.
+    /// `None`. Only a prism reads z. In a solid or a flow this is the length of u, and
+    /// [`Self::vectors`] gives its parts.
     #[must_use]
     pub fn values(&self, points: &[[f64; 3]]) -> Vec<Option<f64>> {
-        self.0.solution.values_at(points, 0)
+        let solution = &self.0.solution;
+        if solution.problem.elastic().is_none() {
+            return solution.values_at(points, 0);
+        }
+        let flat: Vec<_> = points.iter().map(|&[x, y, _]| [x, y]).collect();
+        let vectors = self.vectors(&flat).into_iter();
+        vectors.map(|u| u.map(|[x, y]| x.hypot(y))).collect()
+    }
+
+    /// Evaluates some fields of a solid or a flow, at each point where all of them are finite.
+    fn fields<const N: usize>(
+        &self,
+        fields: [Field; N],
+        points: &[[f64; 2]],
+    ) -> Vec<Option<[f64; N]>> {
+        let points: Vec<_> = points.iter().map(|&[x, y]| Point::new(x, y)).collect();
+        let columns = fields.map(|field| self.0.solution.field_at(field, &points));
+        let rows = (0..points.len()).map(|k| columns.each_ref().map(|column| column[k]));
+        rows.map(|row| row.iter().all(|value| value.is_finite()).then_some(row))
+            .collect()
+    }
+
+    /// Evaluates the displacement of a solid, or the velocity of a flow, at points `[x, y]`. A point
+    /// outside the domain gives `None`, and so does every point of any other problem.
+    #[must_use]
+    pub fn vectors(&self, points: &[[f64; 2]]) -> Vec<Option<[f64; 2]>> {
+        self.fields([Field::AlongX, Field::AlongY], points)
+    }
+
+    /// Evaluates the stresses `[σxx, σyy, σxy]` as [`Self::vectors`] does u. A singular vertex gives
+    /// `None` too. The pressure of a flow is −(σxx + σyy)/2.
+    #[must_use]
+    pub fn stresses(&self, points: &[[f64; 2]]) -> Vec<Option<[f64; 3]>> {
+        self.fields([Field::StressXx, Field::StressYy, Field::StressXy], points)
     }
 
     /// Returns the relative L² error of u, or that of the worst eigenvalue, found without any exact
@@ -180,11 +220,13 @@ impl Solution {
     pub fn terms(&self) -> Vec<Term> {
         let solution = &self.0.solution;
         let mut terms = Vec::new();
-        for intensity in &solution.intensities {
-            let at = solution.problem.domain.corners[intensity.corner].user_at;
+        for (index, intensity) in solution.intensities.iter().enumerate() {
+            let corner = &solution.problem.domain.corners[intensity.corner];
             terms.push(Term {
-                at: [at.re, at.im],
+                at: [corner.user_at.re, corner.user_at.im],
                 exponent: intensity.exponent,
+                exponent_imaginary: corner.singular_function(intensity.exponent).imaginary,
+                name: solution.intensity_name(index),
                 gammas: intensity.gammas.iter().map(|gamma| gamma.value).collect(),
                 errors: intensity.gammas.iter().map(|gamma| gamma.error).collect(),
             });

@@ -3,6 +3,12 @@
     from solution import evaluate
     u = evaluate(x, y)             # on a prism: evaluate(x, y, z); of an eigenproblem: evaluate(x, y, mode=2)
 
+In a solid or a flow, u is a vector, and its two parts lie along a last axis:
+
+    from solution import evaluate, stresses
+    ux, uy = evaluate(x, y).T
+    sxx, syy, sxy = stresses(x, y).T     # the pressure of a flow is -(sxx + syy) / 2
+
 A trained run is also a PyTorch module, which can be differentiated by its inputs and its parameters:
 
     from solution import torch_module
@@ -43,6 +49,18 @@ def evaluate(x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None, mode: int =
     coordinates = np.broadcast_arrays(*(np.asarray(v, dtype=float) for v in _coordinates(x, y, z)))
     with np.errstate(all="ignore"):
         return _evaluate(_sheets(mode), *coordinates)
+
+
+def stresses(x: ArrayLike, y: ArrayLike) -> Array:
+    """The stresses xx, yy and xy of a solid or a flow, along a last axis. They are NaN at a singular vertex too."""
+    if not MODEL["mechanics"]:
+        raise ValueError("only a solid or a flow has stresses")
+    coordinates = np.broadcast_arrays(*(np.asarray(v, dtype=float) for v in _coordinates(x, y, None)))
+    with np.errstate(all="ignore"):
+        inside, p, _ = _inside(*coordinates)
+        found = np.full((len(inside), 3), np.nan)
+        found[inside] = _stresses(p)
+    return found.reshape(*coordinates[0].shape, 3)
 
 
 def torch_module(mode: int = 1) -> Module:
@@ -165,13 +183,23 @@ def _sheets(mode: int) -> list[Table]:
     return list(MODEL["sheets"][mode - 1 : mode] if MODEL["eigenvalues"] else MODEL["sheets"])
 
 
-def _evaluate(sheets: list[Table], x: Array, y: Array, z: Array) -> Array:
+def _inside(x: Array, y: Array, z: Array) -> tuple[Array, Array, Array]:
+    """Which points are inside the domain, and the unit coordinates and the heights of those."""
     (cx, cy), scale, xp = MODEL["centre"], MODEL["scale"], _library(x)
     p, z = ((x - cx) / scale + 1j * ((y - cy) / scale)).ravel(), z.ravel()
     admitted = xp.asarray(_admit(_fixed(p)))
     inside = xp.isfinite(admitted) & (abs(_level(z)) <= 1 + 2e-9)
     # What is added is zero, but carries the derivatives.
-    p, z = admitted[inside] + (p - xp.asarray(_fixed(p)))[inside], z[inside]
+    return inside, admitted[inside] + (p - xp.asarray(_fixed(p)))[inside], z[inside]
+
+
+def _evaluate(sheets: list[Table], x: Array, y: Array, z: Array) -> Array:
+    xp = _library(x)
+    inside, p, z = _inside(x, y, z)
+    if MODEL["mechanics"]:
+        vectors = xp.stack([xp.full_like(x.ravel(), np.nan)] * 2, -1)
+        vectors[inside] = _vectors(sheets, p)
+        return vectors.reshape(*x.shape, 2)
     u, total = xp.full_like(x.ravel(), np.nan), 0.0
     for sheet in sheets:
         values = _body(sheet["body"], p, z)
@@ -304,22 +332,28 @@ def _outer_angles(outline: Table, p: Array) -> dict[int, Array]:
     return angles
 
 
+def _logarithm(corner: Table, family: Table, p: Array, angles: dict[int, Array]) -> tuple[Array, Array]:
+    """The offset from a corner, and a logarithm of that whose branch cut stays outside the domain."""
+    xp, at = _library(p), complex(*corner["at"])
+    offset = xp.where(p == at, p - at + 1e-100 * _inward(corner), p - at)
+    if family["anchor"] is None:
+        return offset, xp.log(abs(offset)) + 1j * (angles[family["corner"]] + family["offset"])
+    anchor = complex(*family["anchor"])
+    if family["slit"]:
+        beyond = 2 * offset / (at - anchor)
+        rise = beyond * (1 + xp.sqrt(1 + 2 / beyond))
+        return offset, 2 * xp.log(rise / (1 + rise)) + 1j * family["offset"]
+    return offset, xp.log(offset / (p - anchor)) + complex(np.log(abs(at - anchor)), family["offset"])
+
+
 def _series(outline: Table, series: Table, p: Array) -> Iterator[Array]:
     xp, angles, charts = _library(p), _outer_angles(outline, p), [p]
     for family in series["families"]:
-        corner = outline["corners"][family["corner"]]
-        at, step = complex(*corner["at"]), 0 * p
-        offset = xp.where(p == at, p - at + 1e-100 * _inward(corner), p - at)
-        if family["anchor"] is None:
-            log = xp.log(abs(offset)) + 1j * (angles[family["corner"]] + family["offset"])
-        elif family["slit"]:
-            beyond = 2 * offset / (at - complex(*family["anchor"]))
-            rise = beyond * (1 + xp.sqrt(1 + 2 / beyond))
-            log = 2 * xp.log(rise / (1 + rise)) + 1j * family["offset"]
-        else:
-            anchor = complex(*family["anchor"])
-            log = xp.log(offset / (p - anchor)) + complex(np.log(abs(at - anchor)), family["offset"])
-            step = complex(*corner["direction"]) / (at - anchor) * xp.exp(log)
+        corner, step = outline["corners"][family["corner"]], 0 * p
+        offset, log = _logarithm(corner, family, p, angles)
+        if family["anchor"] is not None and not family["slit"]:
+            to_vertex = complex(*corner["at"]) - complex(*family["anchor"])
+            step = complex(*corner["direction"]) / to_vertex * xp.exp(log)
         charts.append(xp.exp(log * np.pi / corner["angle"]))
         for power in family["powers"]:
             exponent = power["exponent"]
@@ -459,30 +493,38 @@ def _network(layers: list[Any], activation: str, inputs: list[Array]) -> Array:
     return signal[:, 0]
 
 
-def _inputs(lenses: list[list[float]], p: Array, z: Array) -> list[Array]:
+def _inputs(lenses: list[list[float]], x: Array, y: Array, z: Array) -> list[Array]:
     """The coordinates, and three more inputs for each peak of the data that the network magnifies."""
-    inputs = [p.real, p.imag, _level(z)] if MODEL["prism"] else [p.real, p.imag]
-    for x, y, width in lenses:
-        dx, dy = (p.real - x) / width, (p.imag - y) / width
+    inputs = [x, y, _level(z)] if MODEL["prism"] else [x, y]
+    for peak_x, peak_y, width in lenses:
+        dx, dy = (x - peak_x) / width, (y - peak_y) / width
         square = 1 + dx**2 + dy**2
-        inputs += [_library(p).log(square) / 3 - 1, dx / square, dy / square]
+        inputs += [_library(x).log(square) / 3 - 1, dx / square, dy / square]
     return inputs
 
 
-def _main_network(body: Table, p: Array, z: Array, part: Array) -> Array:
-    """Its last inputs are the binary digits of the part of the domain that each point is in."""
+def _parts(p: Array) -> Array:
+    """The part of the domain that each point is in."""
+    return _library(p).asarray(np.argmax([_depth(outline, _fixed(p)) for outline in MODEL["parts"]], axis=0))
+
+
+def _main_network(body: Table, x: Array, y: Array, z: Array, part: Array) -> Array:
+    """Its last inputs are the binary digits of each point's part. In a solid or a flow, z numbers the component."""
     if not body["networks"]:
         return 0 * z
     digits = [(part >> digit & 1) + 0 * z - 0.5 for digit in range((len(MODEL["parts"]) - 1).bit_length())]
-    return _network(body["networks"][0], body["activation"], _inputs(body["ansatz"]["lenses"], p, z) + digits)
+    inputs = _inputs(body["ansatz"]["lenses"], x, y, z) + digits
+    if MODEL["mechanics"]:
+        inputs += [1.5 * _library(z).cos(2 * np.pi * z / 3 - turn) for turn in (0, np.pi / 2)]
+    return _network(body["networks"][0], body["activation"], inputs)
 
 
 def _enriched(body: Table, p: Array, z: Array) -> Array:
     """Any network, plus functions times their coefficients, plus any times a network of r and z."""
     ansatz, coefficients, networks = body["ansatz"], iter(body["coefficients"]), body["networks"]
     xp, outlines = _library(p), MODEL["parts"]
-    part = xp.asarray(np.argmax([_depth(outline, _fixed(p)) for outline in outlines], axis=0))
-    u = _main_network(body, p, z, part)
+    part = _parts(p)
+    u = _main_network(body, p.real, p.imag, z, part)
     for band in ansatz["bands"]:
         here = part == band["part"]
         terms, total = _terms(outlines[band["part"]], band["terms"], p[here]), xp.zeros_like(z)
@@ -561,7 +603,7 @@ def _patchwork(body: Table, p: Array, z: Array) -> Array:
     if "networks" not in body:
         return u
     gains, parts = (xp.asarray(np.array(body[key])[patches]) for key in ("gains", "parts"))
-    return body["factor"] * (u + gains * _main_network(body, p, z, parts))
+    return body["factor"] * (u + gains * _main_network(body, p.real, p.imag, z, parts))
 
 
 def _along_arc(chord: complex, bulge: float, share: Array) -> tuple[Array, Array]:
@@ -620,15 +662,19 @@ def _shapes(degree: int, x: Array) -> Array:
     return np.array(shapes)
 
 
-def _elements(body: Table, p: Array) -> Array:
-    """Finite elements. Each triangle is a fan about its first vertex, and is cut into rings and slices."""
+def _slopes(degree: int, x: Array) -> Array:
+    """The derivatives of the shape functions, in rows."""
+    legendre = np.polynomial.legendre.legvander(2 * x - 1, degree - 1) * np.sqrt(2 * np.arange(degree) + 1)
+    return np.vstack([-np.ones_like(x), legendre.T])
+
+
+def _in_fans(body: Table, p: Array) -> Iterator[tuple[Array, Table, Array]]:
+    """For each fan, which points are in it, and where: their element, its ring and slice, and their xi and eta."""
     depth, owners = np.full(p.shape, -np.inf), np.zeros(p.shape, dtype=int)
     for k, fan in enumerate(body["fans"]):
         own = _shares(np.array(fan["points"]) @ [1, 1j], fan["bulges"], p).min(axis=0)
         owners[own > depth] = k
         depth = np.maximum(depth, own)
-    degree, u = body["degree"], np.zeros(p.shape)
-    coefficients = np.reshape(body["coefficients"], (-1, degree + 1, degree + 1))
     firsts = np.cumsum([0] + [(len(fan["rings"]) - 1) * (len(fan["slices"]) - 1) for fan in body["fans"]])
     for k in np.unique(owners):
         fan, here = body["fans"][k], owners == k
@@ -636,13 +682,203 @@ def _elements(body: Table, p: Array) -> Array:
         ring, xi = _interval(fan["rings"], r)
         piece, eta = _interval(fan["slices"], t)
         xi = np.where(ring == 0, xi ** (1 / fan["power"]), xi)
-        elements = firsts[k] + ring * (len(fan["slices"]) - 1) + piece
-        u[here] = np.einsum("nij,in,jn->n", coefficients[elements], _shapes(degree, xi), _shapes(degree, eta))
+        yield here, fan, (firsts[k] + ring * (len(fan["slices"]) - 1) + piece, ring, piece, xi, eta)
+
+
+def _by_element(body: Table) -> Array:
+    return np.reshape(body["coefficients"], (-1, body["degree"] + 1, body["degree"] + 1))
+
+
+def _combined(coefficients: Array, of_xi: Array, of_eta: Array) -> Array:
+    return np.einsum("nij,in,jn->n", coefficients, of_xi, of_eta)
+
+
+def _elements(body: Table, p: Array) -> Array:
+    """Finite elements. Each triangle is a fan about its first vertex, and is cut into rings and slices."""
+    degree, coefficients, u = body["degree"], _by_element(body), np.zeros(p.shape)
+    for here, _, (element, _, _, xi, eta) in _in_fans(body, p):
+        u[here] = _combined(coefficients[element], _shapes(degree, xi), _shapes(degree, eta))
     return u
+
+
+# The rest is for a solid or a flow. A motion has three rows of complex numbers: w = ux + i uy, its derivative by
+# conj(z), and the pressure q in units of the shear modulus or the viscosity.
+
+
+def _vectors(sheets: list[Table], p: Array) -> Array:
+    shift_x, shift_y, turn, _ = MODEL["mechanics"]["drift"]
+    w = MODEL["mechanics"]["unit_of_u"] * (_motion(sheets, p)[0] + complex(shift_x, shift_y) + 1j * turn * p)
+    return _library(p).stack([w.real, w.imag], -1)
+
+
+def _stresses(p: Array) -> Array:
+    mechanics = MODEL["mechanics"]
+    _, distortion, q = _motion(MODEL["sheets"], p)
+    shear = np.array(mechanics["materials"])[_parts(p), 0]
+    mean, deviator = -shear * q.real - mechanics["drift"][3], 2 * shear * distortion
+    found = np.stack([mean + deviator.real, mean - deviator.real, deviator.imag], -1)
+    for at in mechanics["singular"]:
+        found[abs(p - complex(*at)) <= MODEL["resolution"]] = np.nan
+    return mechanics["unit_of_stress"] * found
+
+
+def _motion(sheets: list[Table], p: Array) -> Array:
+    body = sheets[0]["body"]
+    if "fans" in body:
+        return _motion_of_elements([sheet["body"] for sheet in sheets], p)
+    xp, part, coefficients = _library(p), _parts(p), iter(body["coefficients"])
+    motion = _motion_of_network(body, p, part)
+    for band in body["ansatz"]["bands"]:
+        here, total = part == band["part"], xp.zeros_like(motion)
+        for term in _williams(MODEL["parts"][band["part"]], band["terms"]["williams"], p[here]):
+            total[:, here] += next(coefficients) * term
+        motion = motion + total
+    if "potentials" in body:
+        motion = motion + _motion_of_patches(body, p)
+    return body["factor"] * motion
+
+
+def _radius(fan: Table, ring: Array, xi: Array) -> tuple[Array, Array]:
+    """r at the coordinate xi of a ring, and its derivative by xi."""
+    start, depth, power = np.array(fan["rings"])[ring], np.diff(fan["rings"])[ring], np.where(ring, 1, fan["power"])
+    return start + depth * xi**power, depth * power * xi ** (power - 1)
+
+
+def _gradient(coefficients: Array, fan: Table, ring: Array, piece: Array, xi: Array, eta: Array) -> Array:
+    degree, width = coefficients.shape[1] - 1, np.diff(fan["slices"])[piece]
+    r, rate = _radius(fan, ring, xi)
+    _, by_r, by_t = _fan_map(fan, r, np.array(fan["slices"])[piece] + width * eta)
+    along_r = _combined(coefficients, _slopes(degree, xi), _shapes(degree, eta)) / rate
+    along_t = _combined(coefficients, _shapes(degree, xi), _slopes(degree, eta)) / width
+    return 1j * (along_t * by_r - along_r * by_t) / _cross(by_r, by_t)
+
+
+def _motion_of_elements(bodies: list[Table], p: Array) -> Array:
+    """The bodies are ux, uy and, in the mixed form, q. All lie on the same fans."""
+    degree, fields = bodies[0]["degree"], [_by_element(body) for body in bodies]
+    values, gradients, q = np.zeros((2, len(p))), np.zeros((2, len(p)), dtype=complex), np.zeros(len(p))
+    for here, fan, (element, ring, piece, xi, eta) in _in_fans(bodies[0], p):
+        # Rounding spoils a bounded gradient near the apex, so it is continued there along a straight line in r.
+        least = np.where(ring > 0, 0, 0 if fan["singular"] else 0.15 if fan["power"] > 1 else 1e-5)
+        sound = np.maximum(xi, least)
+        share = ((xi / least) ** fan["power"] - 1) / (2 ** fan["power"] - 1)
+        for k, field in enumerate(fields[:2]):
+            near, far = (_gradient(field[element], fan, ring, piece, at, eta) for at in (sound, 2 * least))
+            values[k, here] = _combined(field[element], _shapes(degree, xi), _shapes(degree, eta))
+            gradients[k, here] = np.where(xi < least, near + (far - near) * share, near)
+        for field in fields[2:]:
+            _, rate = _radius(fan, ring, sound)
+            q[here] = _combined(field[element], _slopes(degree, sound), _slopes(degree, eta)) / rate
+    if len(fields) == 2:
+        q = -(gradients[0].real + gradients[1].imag) / np.array(MODEL["mechanics"]["materials"])[_parts(p), 1]
+    return np.array([values[0] + 1j * values[1], (gradients[0] + 1j * gradients[1]) / 2, q])
+
+
+def _motion_of_network(body: Table, p: Array, part: Array) -> Array:
+    """PyTorch is asked only for w. NumPy finds the derivative too, by a tiny imaginary step in x and in y."""
+    xp, x, y, step = _library(p), p.real, p.imag, 1e-30
+    ux, uy, q = (_main_network(body, x, y, xp.full_like(x, k), part) for k in range(3))
+    distortion = 0 * p
+    for k, unit in enumerate((1, 1j) if xp is np else ()):
+        by_x = _main_network(body, x + 1j * step, y, np.full_like(x, k), part).imag
+        by_y = _main_network(body, x, y + 1j * step, np.full_like(x, k), part).imag
+        distortion = distortion + unit * (by_x + 1j * by_y) / (2 * step)
+    return xp.stack([ux + 1j * uy, distortion, q + 0j])
+
+
+def _kolosov(z: Array, function: list[Array], phi: Array, psi: Array, kappa: float) -> Array:
+    """The motion whose two potentials are these multiples of a function, which comes with two derivatives."""
+    value, first, second = function
+    w = (kappa * phi * value - z * (phi * first).conj() - (psi * value).conj()) / 2
+    distortion = -(z * (phi * second).conj() + (psi * first).conj()) / 2
+    return _library(z).stack([w, distortion, -2 * (phi * first).real + 0j])
+
+
+def _in_frame(motion: Array, unit: complex) -> Array:
+    """The motion in coordinates in which its own unit step along x is this vector."""
+    size, direction = abs(unit), unit / abs(unit)
+    return _library(motion).stack([motion[0] * direction, motion[1] * direction**2 / size, motion[2] / size])
+
+
+def _monomials(z: Array, count: int) -> Iterator[list[Array]]:
+    """1, z, z^2 and so on, each with two derivatives."""
+    value, first, second = 0 * z + 1, 0 * z, 0 * z
+    for _ in range(count):
+        yield [value, first, second]
+        value, first, second = value * z, first * z + value, second * z + 2 * first
+
+
+def _power(logarithm: list[Array], exponent: complex, has_log: bool = False) -> list[Array]:
+    """A power of z, perhaps times log z. Like the logarithm that it is made from, it has two derivatives."""
+    log, slope, bend = logarithm
+    power = _library(log).exp(exponent * log)
+    by_log = [log, exponent * log + 1, exponent * (exponent * log + 2)] if has_log else [1, exponent, exponent**2]
+    return [power * by_log[0], power * by_log[1] * slope, power * (by_log[2] * slope * slope + by_log[1] * bend)]
+
+
+def _corner_logarithm(corner: Table, family: Table, p: Array, angles: dict[int, Array]) -> tuple[Array, list[Array]]:
+    """The coordinate z of a corner, and a logarithm with two derivatives, which is log z near the vertex."""
+    offset, log = _logarithm(corner, family, p, angles)
+    slope, bend, turn = 1 / offset, -1 / (offset * offset), complex(*corner["direction"])
+    if family["slit"]:
+        half = (complex(*corner["at"]) - complex(*family["anchor"])) / 2
+        beyond = offset / half
+        root = beyond * _library(p).sqrt(1 + 2 / beyond)
+        log, slope = log + float(np.log(abs(half) / 2)), 2 / ((beyond + root) * root * half)
+        bend = -slope * (1 + 1 / (beyond + root) + (beyond + 1) / root) / (root * half)
+    elif family["anchor"] is not None:
+        inverse = 1 / (p - complex(*family["anchor"]))
+        slope, bend = slope - inverse, bend + inverse * inverse
+    return offset / turn, [log, slope * turn, bend * turn**2]
+
+
+def _williams(outline: Table, series: Table, p: Array) -> Iterator[Array]:
+    """The motion of each of Williams' functions, and then of each whose potentials are polynomials."""
+    angles, kappa = _outer_angles(outline, p), series["kappa"]
+    for family, terms in series["families"]:
+        corner = outline["corners"][family["corner"]]
+        z, logarithm = _corner_logarithm(corner, family, p, angles)
+        for term in terms:
+            powers = [[complex(*row[k : k + 2]) for k in (0, 2, 4)] for row in term["powers"]]
+            motion = sum(_kolosov(z, _power(logarithm, exponent), phi, psi, kappa) for exponent, phi, psi in powers)
+            yield _in_frame(motion, complex(*corner["direction"]))
+    for order, monomial in enumerate(_monomials(p, 0 if series["degree"] is None else series["degree"] + 1)):
+        # A constant in the first potential would repeat one in the second.
+        for phi, psi in [(1, 0), (1j, 0), (0, 1), (0, 1j)][0 if order else 2 :]:
+            yield _kolosov(p, monomial, phi, psi, kappa)
+
+
+def _patch_logarithm(zeta: Array, beside: Array, angle: float) -> list[Array]:
+    """log zeta in a corner's patch. The point beside each tells the two faces of a crack apart."""
+    xp = _library(zeta)
+    zeta = xp.where(abs(zeta) < 1e-60, zeta + complex(1e-60 * np.exp(0.5j * angle)), zeta)
+    near = angle / 2 + np.angle(beside * np.exp(-0.5j * angle))
+    turns = np.round((near - np.angle(_fixed(zeta))) / (2 * np.pi))
+    return [xp.log(zeta) + 2j * np.pi * xp.asarray(turns), 1 / zeta, -1 / (zeta * zeta)]
+
+
+def _motion_of_patches(body: Table, p: Array) -> Array:
+    """A pair of potentials round each node of a mesh. Each function of them has four coefficients."""
+    xp, layout = _library(p), body["potentials"]["layout"]
+    patches, beside = _locate(layout, _fixed(p))
+    motion = xp.stack([0 * p] * 3)
+    for k in np.unique(patches):
+        here, piece = patches == k, body["potentials"]["pieces"][k]
+        centre, unit = complex(*layout["centres"][k]), complex(*layout["units"][k])
+        zeta = (p[xp.asarray(here)] - centre) / unit
+        logarithm = _patch_logarithm(zeta, (beside[here] - centre) / unit, piece["angle"])
+        powers = [_power(logarithm, complex(*exponent), has_log) for exponent, has_log in piece["powers"]]
+        total = 0
+        for j, function in enumerate([*_monomials(zeta, piece["monomials"]), *powers]):
+            a, b, c, d = body["coefficients"][piece["first"] + 4 * j : piece["first"] + 4 * j + 4]
+            total = total + _kolosov(zeta, function, a + 1j * b, c + 1j * d, piece["kappa"])
+        motion[:, xp.asarray(here)] = _in_frame(total, unit)
+    return motion
 
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     table = np.genfromtxt(sys.argv[1], delimiter=",", names=True, case_sensitive="lower", encoding="utf-8-sig", ndmin=1)
-    print(*evaluate(table["x"], table["y"], table["z"] if MODEL["prism"] else None).tolist(), sep="\n")
+    for row in evaluate(table["x"], table["y"], table["z"] if MODEL["prism"] else None):
+        print(*np.ravel(row).tolist(), sep=",")

@@ -111,7 +111,7 @@ pub(super) struct SharedFlags {
     /// Save the run; while training, also at each checkpoint
     #[arg(long, value_name = "RUN.sepinn")]
     pub(super) out: Option<PathBuf>,
-    /// Evaluate u at the points of this table, with columns x, y and, for a prism, z
+    /// Evaluate u and any stresses at the points of this table, with columns x, y and, for a prism, z
     #[arg(long, value_name = "POINTS.csv")]
     pub(super) at: Option<PathBuf>,
     /// Stop after this much time, with the best result so far
@@ -176,7 +176,8 @@ pub(super) struct ExportArguments {
     #[arg(long, value_name = "OUT.ext")]
     pub(super) to: PathBuf,
     /// In a figure: u, network, regular, singular, gradient, error, residual, solid, loss,
-    /// convergence, gamma, eigenvalues or edge. In a CSV file: values, history or corners
+    /// convergence, gamma, eigenvalues or edge; of a solid or a flow also ux, uy, sxx, syy, sxy,
+    /// von-mises, fringes, pressure or stream. In a CSV file: values, history or corners
     #[arg(long, value_name = "WHAT")]
     pub(super) show: Option<String>,
     /// The points of a CSV file of values
@@ -232,7 +233,7 @@ pub(super) struct SweepArguments {
     /// The runs of each method at each value. The table and the figure have their medians
     #[arg(long, default_value = "1", value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_SEEDS))]
     pub(super) seeds: u64,
-    /// The vertex whose γ is reported and whose angle is varied [default: the most singular]
+    /// The vertex whose γ or K is reported and whose angle is varied [default: the most singular]
     #[arg(long, value_name = "N")]
     pub(super) vertex: Option<usize>,
     /// The steps of each run [default: 60 of the newton recipe, or all of another]
@@ -247,7 +248,7 @@ pub(super) struct SweepArguments {
     /// The error in a figure: of u, of its gradient, or the largest
     #[arg(long, default_value = "l2", ignore_case = true, value_parser = choice::<Norm>())]
     pub(super) norm: Norm,
-    /// Draw γ in place of the error
+    /// Draw γ, or the K of a solid or a flow, in place of the error
     #[arg(long, conflicts_with = "norm")]
     pub(super) gamma: bool,
     /// Draw the problem's result of this name in place of the error

@@ -122,6 +122,7 @@ impl Invocation {
         let place = coordinates(worst);
         let whose = match problem.unresolved.first()?.edge {
             Some(edge) => format!("The data of edge {} have", problem.domain.edges[edge].id),
+            None if problem.elastic().is_some() => "The body force has".into(),
             None => "The source has".into(),
         };
         Some(format!(

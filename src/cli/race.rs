@@ -103,7 +103,12 @@ fn report(
     let term = intensities
         .iter()
         .position(|term| domain.corners[term.corner].id == vertex);
-    let heading = term.map_or(String::new(), |_| format!("γ at vertex {vertex}"));
+    let heading = term.map_or(String::new(), |term| {
+        format!(
+            "{} at vertex {vertex}",
+            sides[0].solution.intensity_name(term)
+        )
+    });
     let mut rows = vec![prose::row([
         "Method", "Steps", "Seconds", "Loss", "Error", "Of ∇u", "Largest", &heading,
     ])];

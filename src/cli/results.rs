@@ -12,13 +12,13 @@ use crate::io::{self, Outcome};
 use crate::jobs;
 use crate::notation::Choice;
 use crate::numerics::solution::View;
-use crate::physics::diffusion::{Equation, Extent, Field, Problem};
+use crate::physics::diffusion::{Equation, Extent, Problem};
 
 /// Returns the index of the eigenmode that `--mode` names.
 pub(super) fn mode_index(mode: Option<u16>, problem: &Problem) -> Result<usize, Failure> {
     match (mode.map(usize::from), problem.equation) {
         (None, _) => Ok(0),
-        (Some(_), Equation::Source { .. }) => Err(Failure::Input(
+        (Some(_), equation) if !equation.is_eigen() => Err(Failure::Input(
             "--mode is for eigenproblems: leave it out".into(),
         )),
         (Some(mode), Equation::Eigen { modes }) if mode > modes => Err(Failure::Input(format!(
@@ -93,7 +93,7 @@ fn shown<T: Copy>(show: Option<&str>, options: &[(&str, T)], usual: T) -> Result
         format!("choose from {}", names.join(", "))
     };
     Err(Failure::Input(format!(
-        "--show {show} does not go with this kind of file: {cure}"
+        "--show {show} does not go with this kind of file or equation: {cure}"
     )))
 }
 
@@ -128,7 +128,8 @@ fn read_request(arguments: &ExportArguments, format: Format) -> Result<Request, 
     let problem = &outcome.solution.problem;
     let show = arguments.show.as_deref();
     let at = arguments.at.as_deref();
-    let mut figure = Figure::Field(Field::Solution);
+    let kind = outcome.case.draft.kind;
+    let mut figure = Figure::usual(kind);
     let mut table = if outcome.is_trained() {
         Table::History
     } else {
@@ -137,6 +138,7 @@ fn read_request(arguments: &ExportArguments, format: Format) -> Result<Request, 
     match format {
         Format::Png | Format::Svg | Format::Pdf => {
             let options: Vec<_> = Figure::all()
+                .filter(|figure| figure.suits(kind))
                 .map(|figure| (figure.name(), figure))
                 .collect();
             figure = shown(show, &options, figure)?;

@@ -33,6 +33,11 @@ pub(super) fn solve(arguments: &SolveArguments, json: bool) -> Result<Printout, 
         return Err(Failure::Input(why.into()));
     }
 
+    if arguments.order.is_some() && job.case.draft.kind.is_mechanical() {
+        let why = "--order is for diffusion, since only the singular terms of a solid or a flow are \
+                   extracted: leave it out";
+        return Err(Failure::Input(why.into()));
+    }
     let is_large = job.setup.problem.domain.corners.len() > MANY_CORNERS;
     let rough = if flags.seconds.is_some() && is_large && tolerance < ROUGH_TOLERANCE {
         Some(solve_in_time(
@@ -124,7 +129,8 @@ fn shortfall(job: &Invocation, answer: &Answer, tolerance: f64) -> Option<String
     }
     let estimate = answer.estimate;
     let what = if estimate <= tolerance {
-        format!("u meets the tolerance {tolerance:e}, but not every γ has settled")
+        let letter = job.case.draft.kind.intensity_letter();
+        format!("u meets the tolerance {tolerance:e}, but not every {letter} has settled")
     } else {
         format!("the error estimate {estimate:.1e} misses the tolerance {tolerance:e}")
     };

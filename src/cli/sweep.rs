@@ -232,7 +232,12 @@ fn row(swept: &Swept, group: &SeedGroup) -> HeadedRow {
         } else {
             number(peak, 4)
         };
-        row.push("peak of |∇u|", cell);
+        let heading = if plan.case.draft.kind.is_mechanical() {
+            "peak von Mises stress"
+        } else {
+            "peak of |∇u|"
+        };
+        row.push(heading, cell);
     } else {
         row.push("of ∇u", small(median(|sample| sample.error_h1)));
         row.push("largest", small(median(|sample| sample.error_max)));
@@ -241,12 +246,13 @@ fn row(swept: &Swept, group: &SeedGroup) -> HeadedRow {
             median(|sample| sample.gamma),
             median(|sample| sample.gamma_error),
         );
-        row.push(&format!("γ at vertex {}", plan.vertex), trained);
+        let letter = plan.case.draft.kind.intensity_letter();
+        row.push(&format!("{letter} at vertex {}", plan.vertex), trained);
         let direct = measured_cell(
             median(|sample| sample.direct_gamma),
             median(|sample| sample.direct_gamma_error),
         );
-        row.push("direct γ", direct);
+        row.push(&format!("direct {letter}"), direct);
     }
     for (index, result) in plan.results().iter().enumerate() {
         let value = group.spread(|sample| sample.result(index).value).median;

@@ -312,9 +312,10 @@ impl Review<'_> {
         }
         let distance = self.run.gamma_error();
         if distance > DOUBTFUL.max(100.0 * self.run.estimate()) {
+            let letter = self.job.case.draft.kind.intensity_letter();
             let note = format!(
-                "γ is {distance:.0e} from the direct solve's, which is far more than the error of \
-                 u: take γ from `sepinn solve`"
+                "{letter} is {distance:.0e} from the direct solve's, which is far more than the error of \
+                 u: take {letter} from `sepinn solve`"
             );
             remark("note", &note);
         }

@@ -5,6 +5,7 @@ use crate::io::export::{Figure, Format, Request};
 use crate::numerics::solve::solve;
 use crate::physics::Fault;
 use crate::physics::diffusion::Field;
+use crate::physics::elasticity::Elastic;
 
 /// The reference solution is this much more accurate than what it measures, down to what rounding
 /// allows.
@@ -23,7 +24,10 @@ pub(crate) fn export(request: &Request) -> Result<Vec<u8>, Fault> {
     let problem = &solution.problem;
     let shows_error =
         Format::FIGURES.contains(&request.format) && request.figure == Figure::Field(Field::Error);
-    let has_exact_u = problem.has_exact() && !problem.equation.is_eigen() && !problem.floats();
+    let is_left_open = problem.equation.is_eigen()
+        || problem.floats()
+        || problem.elastic().is_some_and(Elastic::drifts);
+    let has_exact_u = problem.has_exact() && !is_left_open;
     if !shows_error || has_exact_u {
         return request.write(None);
     }

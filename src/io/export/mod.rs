@@ -36,7 +36,7 @@ use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::Method;
 use crate::physics::Kind;
 use crate::physics::diffusion::{Extent, Field};
-use crate::physics::{Fault, Place};
+use crate::physics::{Fault, Kind, Place};
 
 pub(crate) use curves::Plot;
 pub(crate) use illustration::Illustration;
@@ -111,9 +111,26 @@ impl Figure {
         }
     }
 
+    /// Returns the figure that is drawn unless another is asked for.
+    pub(crate) fn usual(kind: Kind) -> Self {
+        Self::Field(kind.entry().fields[0])
+    }
+
+    /// Tells whether the figure means anything for a kind of equation.
+    pub(crate) fn suits(self, kind: Kind) -> bool {
+        match self {
+            Self::Field(field) => kind.entry().fields.contains(&field),
+            Self::Solid | Self::Plot(Plot::Edge | Plot::Eigenvalues) => !kind.is_mechanical(),
+            Self::Plot(_) => true,
+        }
+    }
+
     /// Says why an outcome has no such figure, if it has none.
     pub(crate) fn lack(self, outcome: &Outcome) -> Option<&'static str> {
         match self {
+            _ if !self.suits(outcome.case.draft.kind) => {
+                Some("has no such figure, which belongs to another kind of equation")
+            }
             Self::Field(Field::Network) if !outcome.is_trained() => {
                 Some("was solved directly, so it has no network: train it first")
             }
@@ -136,7 +153,7 @@ impl Figure {
             }
             Self::Plot(curve) if curve != Plot::Edge && !outcome.is_trained() => Some(UNTRAINED),
             Self::Plot(Plot::Gamma | Plot::Edge) if outcome.solution.intensities.is_empty() => {
-                Some("has no singular vertex, so no γ to plot")
+                Some("has no singular vertex, so no intensity to plot")
             }
             Self::Plot(Plot::Eigenvalues) if outcome.solution.eigenvalues.is_empty() => {
                 Some("has no eigenvalues to plot")

@@ -4,9 +4,10 @@ use super::heatmap::surface_edges;
 use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
 use crate::io::{self, chart::EdgeStyle};
 use crate::model::{Draft, Meaning};
+use crate::notation::Choice;
 use crate::notation::maths;
-use crate::physics::Fault;
 use crate::physics::diffusion::{Domain, Field, Problem, Property};
+use crate::physics::{Fault, Kind};
 
 const STYLE: &str = include_str!("../../../assets/export/report.css");
 
@@ -23,6 +24,29 @@ fn table(rows: &[Vec<String>], is_heading: fn(usize, usize) -> bool) -> String {
         }
     }
     html + "\n</table>"
+}
+
+/// States the plane and the material of a solid, or the viscosity of a flow.
+fn mechanical_material(draft: &Draft, problem: &Problem) -> String {
+    let mut values = Vec::new();
+    for property in draft.kind.entry().properties {
+        let label = maths::plain(property.entry().label);
+        values.push(format!(
+            "{label} {}",
+            property.of(&draft.outlines[0]).label()
+        ));
+    }
+    let place = if problem.domain.material_count() > 1 {
+        "Outside the regions,"
+    } else {
+        "Here"
+    };
+    let sentence = format!(" {place} {}.", values.join(" and "));
+    if draft.kind == Kind::Elastic {
+        format!(" The solid is in plane {}.{sentence}", draft.plane.name())
+    } else {
+        sentence
+    }
 }
 
 /// States the equation, its domain and its coefficients.
@@ -48,6 +72,9 @@ fn equation(draft: &Draft, problem: &Problem) -> String {
         sentence.extend([link, " ", &label, " ", &draft.coefficient_text(coefficient)]);
     }
     sentence += ".";
+    if draft.kind.is_mechanical() {
+        sentence += &mechanical_material(draft, problem);
+    }
     if problem.has_grain() || problem.has_varying_conductivity() {
         let has_regions = problem.domain.material_count() > 1;
         let start = if has_regions {
@@ -98,9 +125,15 @@ pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>], record: &
     )
 }
 
-/// Draws u and its gradient, and the plots of training if the outcome has them.
+/// Draws the usual field and one more, and the plots of training if the outcome has them.
 fn figures(request: &Request) -> Result<String, Fault> {
-    let fields = [Field::Solution, Field::Gradient].map(Figure::Field);
+    let kind = request.outcome.case.draft.kind;
+    let second = if kind.is_mechanical() {
+        Field::Solution
+    } else {
+        Field::Gradient
+    };
+    let fields = [Figure::usual(kind), Figure::Field(second)];
     let plots = [Plot::Convergence, Plot::Gamma].map(Figure::Plot);
     let mut markup = String::new();
     for figure in fields.into_iter().chain(plots) {
@@ -168,6 +201,11 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
         equation(draft, &outcome.solution.problem),
         draft.meaning.legend()
     );
+    let expansion = if draft.kind.is_mechanical() {
+        "Re(K r<sup>λ</sup> U(θ))"
+    } else {
+        "γ r<sup>λ</sup> φ(λθ)"
+    };
     let body = format!(
         r#"{lead}<p>{}</p>
 <div class="figures">
@@ -177,7 +215,7 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
 {}
 <h2>Singular vertices</h2>
 {corners}
-<p class="note">Near a vertex, u ≈ u(vertex) + Σ γ r<sup>λ</sup> φ(λθ). Made with SEPINN Studio {}.</p>
+<p class="note">Near a vertex, u ≈ u(vertex) + Σ {expansion}. Made with SEPINN Studio {}.</p>
 <details><summary>The problem file</summary><pre>{}</pre></details>"#,
         escaped(statement.trim_end()),
         table(&facts, |_, column| column == 0),

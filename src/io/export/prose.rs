@@ -1,11 +1,14 @@
 //! Reports as text for people. Numbers carry about as many digits as the error estimate supports.
 
+mod mechanics;
+
 use std::io::Write;
 
 use super::summary::{CornerReport, Corners, Quantities, Summary, TermReport};
 use crate::math::{Measured, Point, coordinates};
 use crate::notation::{down_to, rounded, upwards};
 use crate::physics::Scope;
+use crate::physics::diffusion::Quantity;
 
 /// A true error of so many estimates is no chance.
 const DISAGREEMENT: f64 = 20.0;
@@ -37,6 +40,14 @@ pub(crate) fn significant(gamma: Measured) -> String {
     }
 }
 
+/// Writes what training has made of an intensity, to follow the one that is extracted from u.
+fn beside_trained(extracted: Measured, trained: Option<f64>) -> String {
+    let (_, digits) = extracted.significant();
+    trained.map_or(String::new(), |trained| {
+        format!(" (trained: {})", rounded(trained, digits.max(3)))
+    })
+}
+
 /// Writes γ of the first few modes, and the largest of their errors.
 fn gammas(term: &TermReport) -> [String; 2] {
     let shown = &term.all[..term.all.len().min(6)];
@@ -45,9 +56,8 @@ fn gammas(term: &TermReport) -> [String; 2] {
         values.push("…".into());
     }
     let mut text = values.join(", ");
-    if let Some(trained) = term.trained_gamma {
-        let (_, digits) = shown[0].significant();
-        text = format!("{text} (trained: {})", rounded(trained, digits.max(3)));
+    if let Some(&first) = shown.first() {
+        text += &beside_trained(first, term.trained_gamma);
     }
     let error = shown
         .iter()
@@ -81,6 +91,7 @@ pub(crate) fn warnings(report: &Summary) -> impl Iterator<Item = String> {
     mixed(report.mixed_modes.iter().copied())
         .into_iter()
         .chain(is_foreign.then(|| foreign.into()))
+        .chain(mechanics::overlap(&report.corners))
 }
 
 /// Keeps a user's text from breaking a table, or from giving orders to a terminal.
@@ -92,22 +103,22 @@ fn title(report: &Corners) -> Option<String> {
     (!report.title.is_empty()).then(|| one_line(&report.title))
 }
 
-/// Writes the conditions that meet at a corner, as in `D-N` or `D-axis`.
+/// Writes the conditions that meet at a corner, as in `D-N`, `D-axis` or `clamped-free`.
 fn conditions(corner: &CornerReport) -> String {
     if corner.conditions[0] == "interface" {
         return "materials".into();
     }
-    let initials = corner
+    let names = corner
         .conditions
         .map(|name| match name {
-            "axis" => name.into(),
-            _ => name[..1].to_uppercase(),
+            "dirichlet" | "neumann" | "robin" => name[..1].to_uppercase(),
+            _ => name.into(),
         })
         .join("-");
     if corner.materials.is_empty() {
-        initials
+        names
     } else {
-        initials + ", materials"
+        names + ", materials"
     }
 }
 
@@ -122,8 +133,8 @@ fn angle(corner: &CornerReport) -> String {
     }
 }
 
-/// Makes a row for each singular function of a corner. Only the first row describes the corner.
-fn corner_rows(corner: &CornerReport) -> Vec<Vec<String>> {
+/// Makes the cells of each singular function of a corner in diffusion, with its γ and the error of that.
+fn function_cells(corner: &CornerReport) -> Vec<Vec<String>> {
     let mut functions = Vec::new();
     if let Some(jump) = corner.jump {
         functions.push(vec![format!("θ, as the data jump by {}", rounded(jump, 6))]);
@@ -132,6 +143,16 @@ fn corner_rows(corner: &CornerReport) -> Vec<Vec<String>> {
         let [gamma, error] = gammas(term);
         functions.push(vec![term.function.clone(), gamma, error]);
     }
+    functions
+}
+
+/// Makes a row for each singular function of a corner. Only the first row describes the corner.
+fn corner_rows(corner: &CornerReport, is_mechanical: bool) -> Vec<Vec<String>> {
+    let mut functions = if is_mechanical {
+        mechanics::function_cells(corner)
+    } else {
+        function_cells(corner)
+    };
     if functions.is_empty() {
         functions.push(row([corner.note.map_or("none", |_| "not listed")]));
     }
@@ -157,6 +178,8 @@ pub(super) fn vertices(report: &Corners, solved: bool) -> Vec<Vec<String>> {
         .flat_map(|corner| &corner.terms)
         .any(|term| term.gammas.is_some());
     let [gamma, error] = match (solved, by_mode) {
+        (true, _) if report.is_mechanical => ["Intensity", "Its error"],
+        (false, _) if report.is_mechanical => ["Intensity", ""],
         (true, true) => ["γ by mode", "Its error"],
         (true, false) => ["γ", "Its error"],
         (false, _) => ["", ""],
@@ -172,7 +195,7 @@ pub(super) fn vertices(report: &Corners, solved: bool) -> Vec<Vec<String>> {
     ])];
     for corner in &report.corners {
         if !solved || corner.singular || corner.jump.is_some() || corner.note.is_some() {
-            rows.extend(corner_rows(corner));
+            rows.extend(corner_rows(corner, report.is_mechanical));
         }
     }
     rows
@@ -195,9 +218,12 @@ fn remark(corner: &CornerReport) -> Option<&'static str> {
 
 /// Writes each remark on the corners once, after the vertices that it is about.
 pub(super) fn vertex_notes(report: &Corners) -> Vec<String> {
-    let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
+    let mut groups: Vec<(String, Vec<String>)> = Vec::new();
     for corner in &report.corners {
-        let Some(words) = remark(corner) else {
+        let Some(words) = remark(corner)
+            .map(String::from)
+            .or_else(|| mechanics::remark(corner))
+        else {
             continue;
         };
         let vertex = corner.vertex.to_string();
@@ -219,12 +245,12 @@ pub(super) fn vertex_notes(report: &Corners) -> Vec<String> {
 
 fn vertex_table(report: &Corners, solved: bool) -> String {
     let rows = vertices(report, solved);
-    if rows.len() == 1 {
-        return "No vertex is singular.".into();
-    }
-    [vec![table(&rows)], vertex_notes(report)]
-        .concat()
-        .join("\n\n")
+    let head = if rows.len() == 1 {
+        "No vertex is singular.".into()
+    } else {
+        table(&rows)
+    };
+    [vec![head], vertex_notes(report)].concat().join("\n\n")
 }
 
 pub(crate) fn corners(report: &Corners) -> String {
@@ -362,16 +388,24 @@ pub(super) fn quantities(found: &Quantities) -> Vec<Vec<String>> {
     }
     for quantity in integrals.listed() {
         let entry = quantity.entry();
-        if entry.scope == Scope::Edge && integrals.of(quantity).count() > MOST_EDGES {
+        // The two parts of a force share a row.
+        let is_too_long = entry.scope == Scope::Edge && integrals.of(quantity).count() > MOST_EDGES;
+        if is_too_long || quantity == Quantity::ForceY {
             continue;
         }
         for (index, integral) in integrals.of(quantity).enumerate() {
             let name = match (entry.scope, integral.edge) {
+                (_, Some(edge)) if quantity == Quantity::ForceX => format!("Force on edge {edge}"),
                 (Scope::Hole, Some(edge)) => format!("{} {}", entry.title, edge.owner),
                 (Scope::Edge, Some(edge)) => format!("{} edge {edge}", entry.title),
                 _ => entry.title.into(),
             };
-            let mut cells = row([&name, &with_error(integral.number)]);
+            let text = if quantity == Quantity::ForceX {
+                mechanics::force(integral.number, integrals.numbers(Quantity::ForceY)[index])
+            } else {
+                with_error(integral.number)
+            };
+            let mut cells = vec![name, text];
             if entry.scope == Scope::Edge && !found.edge_names[index].is_empty() {
                 cells.push(one_line(&found.edge_names[index]));
             }
@@ -382,6 +416,9 @@ pub(super) fn quantities(found: &Quantities) -> Vec<Vec<String>> {
 }
 
 fn values(report: &Summary, points: &[[f64; 3]], dimension: usize) -> Option<String> {
+    if let Some(samples) = &report.vector_samples {
+        return Some(table(&mechanics::samples(samples, points)));
+    }
     let values = report.values.as_ref()?;
     let errors = report.value_errors.as_ref()?;
     let mut rows = vec![[&row(["x", "y", "z"])[..dimension], &row(["u"])].concat()];

@@ -11,8 +11,11 @@ use crate::notation::Choice;
 use crate::numerics::elements::{ElementField, Fan};
 use crate::numerics::enrichment::leftmost;
 use crate::numerics::network::Weights;
-use crate::numerics::solution::{Body, Enriched, Piecewise, Solution, Summand, layout::Layout};
+use crate::numerics::solution::{
+    Body, Enriched, Piecewise, Solution, Summand, VectorPatches, layout::Layout,
+};
 use crate::physics::diffusion::{AxialMode, Corner, Domain, Edge, Problem, Well};
+use crate::physics::elasticity::Elastic;
 
 const TEMPLATE: &str = include_str!("../../../assets/export/solution.py");
 
@@ -69,11 +72,36 @@ fn patchwork(piecewise: &Piecewise) -> Value {
     json!({ "layout": layout(&piecewise.layout), "pieces": pieces, "coefficients": coefficients })
 }
 
+/// Describes the potentials of a solid or a flow on each patch. Their coefficients are added to the
+/// list, where each pair of φ and ψ takes four numbers.
+fn potentials(patches: &VectorPatches, coefficients: &mut Vec<f64>) -> Value {
+    let mut pieces = Vec::new();
+    for (patch, (potentials, kappa)) in patches.layout.patches.iter().zip(&patches.pieces) {
+        let powers = &potentials.powers;
+        let exponents: Vec<_> = powers
+            .iter()
+            .map(|power| (pair(power.exponent), power.has_log))
+            .collect();
+        pieces.push(json!({
+            "first": coefficients.len(),
+            "monomials": potentials.polynomial.len(),
+            "powers": exponents,
+            "angle": patch.angle,
+            "kappa": kappa,
+        }));
+        let of_powers = powers.iter().map(|power| [power.phi, power.psi]);
+        let pairs = potentials.polynomial.iter().copied().chain(of_powers);
+        coefficients.extend(pairs.flatten().flat_map(pair));
+    }
+    json!({ "layout": layout(&patches.layout), "pieces": pieces })
+}
+
 fn fan(fan: &Fan) -> Value {
     json!({
         "points": fan.shape.points.map(pair),
         "bulges": fan.shape.bulges,
         "power": fan.power,
+        "singular": fan.is_singular,
         "rings": fan.rings,
         "slices": fan.slices,
     })
@@ -101,6 +129,11 @@ fn enriched(model: &Enriched) -> Value {
             .iter()
             .map(|coupling| coupling.part)
             .collect();
+    }
+    if let Some(patches) = &model.vector_patches {
+        let mut coefficients = model.coefficients.clone();
+        body["potentials"] = potentials(patches, &mut coefficients);
+        body["coefficients"] = json!(coefficients);
     }
     body["ansatz"] = json!(stored::Ansatz::new(&model.ansatz));
     body["factor"] = json!(model.factor);
@@ -165,6 +198,23 @@ fn well(problem: &Problem, well: &Well) -> Value {
     })
 }
 
+/// Describes what turns the sheets of a solid or a flow into its motion and its stresses.
+fn mechanics(solution: &Solution, elastic: Elastic<'_>) -> Value {
+    let problem = &solution.problem;
+    let materials = problem.parts().iter().map(|part| {
+        let material = elastic.material(part.domain.edges[0].material);
+        [material.shear, material.compressibility()]
+    });
+    let singular = problem.singular_corners().map(|corner| pair(corner.at));
+    json!({
+        "materials": materials.collect::<Vec<_>>(),
+        "singular": singular.collect::<Vec<_>>(),
+        "drift": solution.mechanics.drift.numbers(),
+        "unit_of_u": problem.magnitude,
+        "unit_of_stress": elastic.unit_of_stress(),
+    })
+}
+
 pub(super) fn write(title: &str, solution: &Solution) -> String {
     let domain = &solution.problem.domain;
     let wells = &solution.problem.wells;
@@ -195,6 +245,7 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
             "sine": prism.caps()[0].is_essential(),
         })),
         "eigenvalues": solution.eigenvalues,
+        "mechanics": solution.problem.elastic().map(|elastic| mechanics(solution, elastic)),
         "sheets": sheets.collect::<Value>(),
     });
     // A JSON string is also a Python string, so the title cannot become code.

@@ -2,8 +2,7 @@
 
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
-use super::mechanics::EddyReport;
-use super::mechanics::{NotchReport, VectorSamples, VectorTerm};
+use super::mechanics::{EddyReport, NotchReport, VectorSamples, VectorTerm};
 use super::origin::Origin;
 use crate::io::{Outcome, run_file::stored::Intervention};
 use crate::math::Measured;
@@ -58,7 +57,7 @@ pub(crate) struct CornerReport {
     pub(crate) angle: f64,
     /// These are the conditions at θ = 0 and at θ = ω. An inner point has `interface` for both.
     pub(crate) conditions: [&'static str; 2],
-    /// Where materials meet, each has the θ at its start, and its conductivity.
+    /// Where materials meet, each has the θ at its start, and its conductivity, shear modulus or viscosity.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) materials: Vec<[f64; 2]>,
     pub(crate) singular: bool,
@@ -88,6 +87,9 @@ pub(crate) struct CornerReport {
 pub(crate) struct Corners {
     pub(crate) title: String,
     pub(crate) corners: Vec<CornerReport>,
+    /// This is true of a solid or a flow.
+    #[serde(skip)]
+    pub(crate) is_mechanical: bool,
 }
 
 impl TermReport {
@@ -166,7 +168,9 @@ impl CornerReport {
             jump: Some(problem.jump(index)).filter(|&jump| jump != 0.0),
             terms,
             notch,
-            eddies: williams.and_then(EddyReport::new),
+            eddies: problem
+                .elastic()
+                .and_then(|elastic| EddyReport::new(elastic, corner)),
             expansion: None,
         }
     }
@@ -185,6 +189,7 @@ impl Corners {
         Self {
             title: title.into(),
             corners,
+            is_mechanical: problem.elastic().is_some(),
         }
     }
 }
@@ -432,10 +437,6 @@ impl Summary {
 
     /// Adds each corner's terms up to an exponent. A general problem has only its singular ones.
     pub(crate) fn expand(&mut self, solution: &Solution, order: f64, mode: usize) {
-        if solution.problem.elastic().is_some() {
-            self.expansion_note = Some("A solid or a flow has only the terms with an exponent below 1, so --order adds none.".into());
-            return;
-        }
         let view = View { mode, z: 0.0 };
         let generality = solution.problem.generality();
         self.expansion_note = generality.map(|generality| {

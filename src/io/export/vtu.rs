@@ -3,10 +3,13 @@
 
 use std::fmt::{Display, Write};
 
+use super::mechanics::stress_fields;
 use crate::io::picture::{Detail, DisplayMesh};
 use crate::math::{Jet3, Site, relative};
-use crate::numerics::solution::{Solution, Split};
+use crate::numerics::solution::{Solution, Split, View};
+
 use crate::physics::Fault;
+use crate::physics::elasticity::Elastic;
 
 /// A prism has this many layers of cells.
 const LAYERS: usize = 24;
@@ -65,6 +68,36 @@ fn tamed_gradients(mesh: &DisplayMesh, layer: &[Jet3]) -> Vec<f64> {
     components
 }
 
+/// Writes the tag that names the usual arrays, and then all the arrays.
+fn tagged(scalars: &str, vectors: &str, arrays: &str) -> String {
+    format!("<PointData Scalars=\"{scalars}\" Vectors=\"{vectors}\">\n{arrays}</PointData>")
+}
+
+/// Writes the arrays of a solid or a flow. A stress is held to a finite size at singular vertices.
+fn vector_data(
+    solution: &Solution,
+    elastic: Elastic<'_>,
+    mesh: &DisplayMesh,
+    split: Split,
+) -> String {
+    let (scalars, vectors) = if elastic.is_flow() {
+        ("pressure", "velocity")
+    } else {
+        ("von_mises", "displacement")
+    };
+    let states = solution.states(&mesh.probes).into_iter();
+    let motions = states.map(|state| elastic.in_user_units(state).u);
+    let mut data = floats(vectors, 3, motions.flat_map(|u| [u.re, u.im, 0.0]));
+    for (name, field) in stress_fields(elastic) {
+        let mut values = solution.field(&mesh.probes, field, View::default(), split);
+        if field.entry().is_unbounded {
+            values = mesh.tame(values);
+        }
+        data += &floats(name, 1, values.into_iter());
+    }
+    tagged(scalars, vectors, &data)
+}
+
 /// Writes the arrays of u, its gradient, its two parts and any eigenmodes.
 fn point_data(
     solution: &Solution,
@@ -91,7 +124,7 @@ fn point_data(
         let name = format!("mode_{}", k + 1);
         data += &floats(&name, 1, jets.iter().map(|jet| jet.plane.value));
     }
-    data
+    tagged("u", "gradient", &data)
 }
 
 /// The cells of a grid are all of one kind.
@@ -171,7 +204,10 @@ pub(super) fn write(
             .flat_map(|&z| mesh.nodes.iter().flat_map(move |p| [p.re, p.im, z])),
     );
 
-    let data = point_data(solution, &mesh, &sites, mode, split);
+    let data = match solution.problem.elastic() {
+        Some(elastic) => vector_data(solution, elastic, &mesh, split),
+        None => point_data(solution, &mesh, &sites, mode, split),
+    };
     let cells = if prism.is_some() {
         Cells::of_prism(&mesh)
     } else {
@@ -185,8 +221,7 @@ pub(super) fn write(
 <!-- {remark} -->
 <UnstructuredGrid>
 <Piece NumberOfPoints="{}" NumberOfCells="{count}">
-<PointData Scalars="u" Vectors="gradient">
-{data}</PointData>
+{data}
 <Points>
 {points}</Points>
 <Cells>

@@ -9,21 +9,34 @@ use crate::geometry::{Bend, Owner, Role, VertexId};
 use crate::io::FileError;
 use crate::math::Point;
 use crate::model::Draft;
-use crate::notation::Choice;
-use crate::physics::Place;
+use crate::notation::{Choice, quoted};
 use crate::physics::diffusion::{Coefficient, Condition, Outline, Prism, Property, Vertex};
+use crate::physics::{Kind, Place};
 
 /// This tags an edge on the axis of a revolved outline.
 pub(super) const AXIS: &str = "axis";
 const PAIRS: &str =
     "a list of pairs of numbers with decimal points, as in [[0, 0], [1.5, 0], [0, 1]]";
 
-/// Reads one of some conditions, by its name or its initial.
+/// Reads one of some conditions by its name. Those of diffusion may be given by their initials.
 fn condition(field: Located<'_>, word: &str, among: &[Condition]) -> Result<Condition, FileError> {
     let names: Vec<_> = among.iter().map(|condition| condition.name()).collect();
+    let is_diffusion = among.contains(&Condition::Dirichlet);
+    let is_mechanical = [Kind::Elastic, Kind::Stokes]
+        .iter()
+        .flat_map(|kind| kind.entry().conditions)
+        .any(|other| other.name().eq_ignore_ascii_case(word.trim()));
+    if is_diffusion && is_mechanical {
+        return field.refuse(format!(
+            "{} is a condition of a solid or a flow: set kind = \"elastic\" or \"stokes\" under \
+             [equation], or use one of {}",
+            quoted(word),
+            names.join(", ")
+        ));
+    }
     let initial = names
         .iter()
-        .find(|name| name[..1].eq_ignore_ascii_case(word.trim()));
+        .find(|name| is_diffusion && name[..1].eq_ignore_ascii_case(word.trim()));
     let name = field.name_among(initial.map_or(word, |name| name), &names)?;
     Ok(Condition::named(name).expect("it is one of the names"))
 }
@@ -62,7 +75,13 @@ fn edge_data(entry: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError> {
 0 if entry.truth().unwrap_or(false) || entry.vector().is_ok_and(|parts| parts == ["0"; 2]) => {}
 0 => return entry.refuse(format!("a {0} edge has no data: write \"{0}\", or {{ {0} = true, name = \"Base\" }} to name it", vertex.condition.name())),
 1 => vertex.data = entry.formula()?,
-_ => [vertex.data, vertex.data_y] = entry.vector()?,
+_ => {
+let parts = entry.vector()?;
+if parts.iter().any(|part| part == "free") {
+return entry.refuse("both parts of a vector must be given: to hold an edge only across itself, make it \"sliding\"");
+}
+[vertex.data, vertex.data_y] = parts;
+}
 }
     Ok(())
 }
@@ -271,7 +290,7 @@ impl ProblemFile {
 
     /// Reads the list of conditions for the outline that starts at the vertex `first`.
     fn edges(&mut self, list: Located<'_>, first: VertexId) -> Result<(), FileError> {
-        let conditions = self.case.draft.kind.entry().conditions;
+        let kind = self.case.draft.kind;
         let ring = &mut self.case.draft.outlines[first.outline];
         let edges = edge_count(ring);
         let tags = list.items("a list with one condition for each edge")?;
@@ -297,12 +316,12 @@ impl ProblemFile {
         for (index, (vertex, field)) in ring.iter_mut().zip(tags).enumerate() {
             if is_floating {
                 floating_tag(field, vertex)?;
-            } else if says_axis(field) {
+            } else if says_axis(field) && !kind.is_mechanical() {
                 vertex.condition = Condition::Neumann;
                 vertex.name = field.text_under("name")?;
                 axis_tags.push((index, field));
             } else {
-                tag(field, conditions, vertex)?;
+                tag(field, kind.entry().conditions, vertex)?;
             }
             self.lines
                 .insert(Place::Edge(VertexId { index, ..first }), field.line());
@@ -390,7 +409,12 @@ impl ProblemFile {
             ) {
                 (Some(field), _) if !is_read => return field.refuse(entry.if_unread),
                 (Some(field), _) => {
-                    *property.of_mut(&mut self.case.draft.outlines[outline]) = field.property()?;
+                    let draft = &mut self.case.draft;
+                    *property.of_mut(&mut draft.outlines[outline]) = if draft.kind.is_mechanical() {
+                        field.modulus()?
+                    } else {
+                        field.property()?
+                    };
                 }
                 (None, Some(why))
                     if is_read && (outline > 0) == property.has_default() && !has_force =>
@@ -431,7 +455,10 @@ impl ProblemFile {
                 well.line(),
             );
             self.lines.insert(Place::Load(id.owner), strength.line());
-            self.case.draft.outlines[id.outline].load = strength.formula()?;
+            // A solid or a flow refuses the point itself, whatever its strength.
+            if !self.case.draft.kind.is_mechanical() {
+                self.case.draft.outlines[id.outline].load = strength.formula()?;
+            }
         }
         Ok(())
     }

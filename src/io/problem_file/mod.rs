@@ -3,5 +3,6 @@
 mod drawing;
 mod meaning;
 pub(super) mod reader;
+mod synonyms;
 mod values;
 pub(super) mod writer;

@@ -6,10 +6,11 @@ use strum::VariantArray;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::synonyms::meant;
 use super::values::{Located, line_at};
 use crate::io::{Case, FORMAT, FileError};
 use crate::model::{CoefficientValue, Draft};
-use crate::notation::{nearest, quoted};
+use crate::notation::quoted;
 use crate::numerics::train::{Limits, SETTINGS, Setup, Value};
 use crate::physics::diffusion::{Coefficient, Property};
 use crate::physics::{Fault, Kind, Place};
@@ -88,7 +89,7 @@ pub(super) fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileEr
     let home = TABLES
         .iter()
         .find(|(home, _)| keys(home).any(|key| key == stranger.key));
-    let similar = nearest(stranger.key, known.iter().copied());
+    let similar = meant(stranger.key, &known);
     let cure = match (home, similar) {
         (Some(("", _)), _) => "it belongs at the top of the file, before any table".into(),
         (Some(("[domain]", _)), _) if ["holes", "regions"].contains(&stranger.key) => {
@@ -105,6 +106,12 @@ pub(super) fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileEr
             "name the problem with `title`, and u under [display]".into()
         }
         (Some((home, _)), _) => format!("it belongs under {home}"),
+        (None, _) if ["density", "gravity"].contains(&stranger.key) && known.contains(&"force") => {
+            "give the weight of a unit of volume as a `force`, as in force = [0, -24000]".into()
+        }
+        (None, _) if stranger.key == "thickness" => {
+            "every load and result is for a unit of thickness, so remove it".into()
+        }
         (None, Some(key)) => format!("did you mean `{key}`?"),
         (None, None) => format!("the keys here are {}", known.join(", ")),
     };

@@ -4,8 +4,9 @@ use std::fmt::Display;
 
 use toml::{Spanned, de::DeValue};
 
+use super::synonyms::meant;
 use crate::io::FileError;
-use crate::notation::{Choice, exact, nearest, quoted};
+use crate::notation::{Choice, exact, quoted};
 use crate::physics::diffusion::PropertyValue;
 
 /// A located value knows its file, and the key that it stands under.
@@ -157,6 +158,21 @@ impl<'a> Located<'a> {
         }
     }
 
+    /// Reads a modulus or a ratio of a solid or a flow, which is never a matrix.
+    pub(super) fn modulus(self) -> Result<PropertyValue, FileError> {
+        let text = self.formula()?;
+        let unit = text.trim().split_once(' ').filter(|(number, unit)| {
+            let has_pressure = ["Pa", "psi", "N/"].iter().any(|name| unit.contains(name));
+            has_pressure && number.parse::<f64>().is_ok()
+        });
+        if unit.is_some() {
+            return self.expected(
+                "a number with no unit. Nothing is converted, so give it in the units of the loads",
+            );
+        }
+        Ok(PropertyValue::Scalar(text))
+    }
+
     /// Reads a number, a formula, or a matrix of either.
     pub(super) fn property(self) -> Result<PropertyValue, FileError> {
         const MATRIX: &str =
@@ -221,7 +237,7 @@ impl<'a> Located<'a> {
             .map(|name| format!("\"{name}\""))
             .collect::<Vec<_>>()
             .join(" or ");
-        match nearest(word, names.iter().copied()) {
+        match meant(word, names) {
             _ if word.is_empty() => self.expected(&options),
             Some(name) => self.refuse(format!(
                 "{} is unknown here: did you mean \"{name}\"? Use {options}",

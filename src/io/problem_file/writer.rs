@@ -206,7 +206,7 @@ fn equation_table(draft: &Draft) -> Vec<String> {
     }
     if let Some(outer) = draft.outlines.first() {
         lines.extend(optional("material", &outer.material));
-        if !draft.kind.has_unit_material(outer) {
+        if draft.kind.is_mechanical() || !draft.kind.has_unit_material(outer) {
             lines.extend(material(draft.kind, outer));
         }
     }

@@ -155,10 +155,16 @@ impl Swept {
     }
 
     fn peak_chart(&self) -> Chart {
-        let meaning = "|∇u| is the steepness of u, and this is its largest value on the arc. As \
-                       the radius shrinks, it grows as radius^(λ − 1), where λ is the exponent of \
-                       the sharp corner.";
-        let mut chart = self.empty_chart("Peak of $|∇u|$", meaning);
+        let mut chart = if self.plan.case.draft.kind.is_mechanical() {
+            let meaning = "This is the largest von Mises stress on the arc. As the radius shrinks, it \
+                           grows as radius^(λ − 1), where λ is the exponent of the sharp corner.";
+            self.empty_chart("Peak von Mises stress", meaning)
+        } else {
+            let meaning = "|∇u| is the steepness of u, and this is its largest value on the arc. As \
+                           the radius shrinks, it grows as radius^(λ − 1), where λ is the exponent of \
+                           the sharp corner.";
+            self.empty_chart("Peak of $|∇u|$", meaning)
+        };
         chart.logarithmic = true;
         let peaks = self.spreads(self.plan.methods[0], &|sample| {
             sample.peak_gradient.unwrap_or(f64::NAN)
@@ -200,9 +206,20 @@ impl Swept {
     }
 
     fn gamma_chart(&self) -> Chart {
-        let meaning = "γ says how much of the vertex's strongest singular function u holds. \
-                       There is none where the vertex is not singular.";
-        let mut chart = self.empty_chart(&format!("$γ$ at vertex {}", self.plan.vertex), meaning);
+        let kind = self.plan.case.draft.kind;
+        let meaning = if kind.is_mechanical() {
+            "K says how much of the vertex's strongest singular function u holds. At a crack or a \
+             notch it is the K of opening. There is none where the vertex is not singular."
+        } else {
+            "γ says how much of the vertex's strongest singular function u holds. There is none \
+             where the vertex is not singular."
+        };
+        let what = format!(
+            "${}$ at vertex {}",
+            kind.intensity_letter(),
+            self.plan.vertex
+        );
+        let mut chart = self.empty_chart(&what, meaning);
         self.add_medians(&mut chart, &|sample| sample.gamma);
         self.add_direct(&mut chart, &|sample| sample.direct_gamma);
         chart

@@ -88,7 +88,7 @@ pub(crate) struct Sample {
     /// This is the direct solve's γ.
     pub(crate) direct_gamma: f64,
     pub(crate) direct_gamma_error: f64,
-    /// A rounded vertex has the largest |∇u| on its arc here.
+    /// A rounded vertex has the largest |∇u| on its arc here, or the largest von Mises stress.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) peak_gradient: Option<f64>,
     pub(crate) seconds: f64,

@@ -21,7 +21,7 @@ pub(crate) enum Plot {
     Loss,
     /// The error against the direct solve.
     Convergence,
-    /// Each γ.
+    /// Each γ, or each K of a solid or a flow.
     Gamma,
     /// Each eigenvalue.
     Eigenvalues,
@@ -127,7 +127,12 @@ impl Solution {
         let domain = &self.problem.domain;
         if self.is_on_patches() {
             // Each also holds the jumps from patch to patch.
-            ["Mismatch of u".into(), "Mismatch of flux".into()]
+            let natural = if self.problem.elastic().is_some() {
+                "traction"
+            } else {
+                "flux"
+            };
+            ["Mismatch of u".into(), format!("Mismatch of {natural}")]
         } else {
             [domain.essential_title(), domain.natural_title()]
         }
@@ -154,10 +159,14 @@ fn solid(name: &str, k: usize, points: CurvePoints) -> Trace {
 /// Names each singular term by its vertex and its function.
 fn term_names(solution: &Solution) -> Vec<String> {
     let mut names = Vec::new();
-    for term in &solution.intensities {
+    for (k, term) in solution.intensities.iter().enumerate() {
         let corner = &solution.problem.domain.corners[term.corner];
         let function = corner.singular_function(term.exponent).formula();
-        names.push(format!("vertex {}, {function}", corner.id));
+        let name = format!("vertex {}, {function}", corner.id);
+        names.push(match solution.loading(k) {
+            Some(loading) => format!("{} at {name}", loading.name()),
+            None => name,
+        });
     }
     names
 }
@@ -233,7 +242,10 @@ impl Chart {
                 "root mean square of γ along the edge",
                 gamma_traces(curves, solution),
             ),
-            Plot::Gamma => ("γ", gamma_traces(curves, solution)),
+            Plot::Gamma => (
+                outcome.case.draft.kind.intensity_letter(),
+                gamma_traces(curves, solution),
+            ),
             Plot::Eigenvalues => ("μ", eigenvalue_traces(curves, solution)),
             Plot::Edge => ("γ", edge_traces(solution, view.mode)),
         };
