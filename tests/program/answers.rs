@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path};
 
-use crate::{Scratch, assert_near, items, number};
+use crate::{Scratch, assert_near, assert_parts_near, items, number};
 
 /// The files of a folder in the repository, as names and texts.
 fn files(folder: &str) -> Vec<(String, String)> {
@@ -45,15 +45,19 @@ fn holds(scratch: Scratch, problem: &str, tolerance: f64, line: &str) -> bool {
             value.parse().unwrap(),
             10.0 * tolerance,
         );
-    } else if let Some(place) = place("u at ") {
+    } else if let Some(point) = place("u at ").or(place("stresses at ")) {
         let report = scratch
-            .with("at.csv", place)
+            .with("at.csv", point)
             .json(&format!("{solve} --at at.csv"));
-        assert_near(
-            &report["values"][0],
-            value.parse().unwrap(),
-            10.0 * tolerance,
-        );
+        let found = &report[if what.starts_with('u') {
+            "values"
+        } else {
+            "stresses"
+        }][0];
+        match serde_json::from_str::<Vec<f64>>(value) {
+            Ok(parts) => assert_parts_near(found, &parts, 10.0 * tolerance),
+            Err(_) => assert_near(found, value.parse().unwrap(), 10.0 * tolerance),
+        }
     } else if let Some(name) = what.strip_prefix("result ") {
         let report = scratch.json(&solve);
         let result = items(&report["results"])

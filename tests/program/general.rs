@@ -2,7 +2,7 @@
 //! revolution.
 
 use crate::refusals::assert_refused;
-use crate::{Scratch, assert_near, items, number};
+use crate::{Scratch, assert_has, assert_near, items, number};
 
 const GENERAL: &str = include_str!("../format-3/general.toml");
 const REVOLVED: &str = include_str!("../format-3/revolved.toml");
@@ -16,11 +16,6 @@ const POINT: &str = "1.15852,1.4805694";
 
 fn with_problem(text: &str) -> Scratch {
     Scratch::new().with("p.toml", text)
-}
-
-#[track_caller]
-fn assert_has(text: &str, words: &str) {
-    assert!(text.contains(words), "`{words}` is not in:\n{text}");
 }
 
 /// On the unit square, Bratu's problem has solutions for factors up to 6.808.

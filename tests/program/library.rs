@@ -48,6 +48,30 @@ fn a_problem_is_solved_and_trained_from_a_preset_a_file_or_a_text() {
 }
 
 #[test]
+fn a_solid_gives_vectors_stresses_and_named_intensities() {
+    let column = Problem::parse(include_str!("../format-3/elastic.toml")).unwrap();
+    let column = column.solve(1e-6).unwrap();
+    let points = [[0.5, 0.5], [9.0, 9.0]];
+    let [Some([ux, uy]), None] = column.vectors(&points)[..] else {
+        panic!()
+    };
+    let [Some([xx, yy, xy]), None] = column.stresses(&points)[..] else {
+        panic!()
+    };
+    assert!(ux.hypot(uy + 0.031_875) < 1e-7 && (xx + 1.5).hypot(yy + 4.5).hypot(xy) < 1e-5);
+    assert_eq!(column.values(&[[0.5, 0.5, 0.0]]), [Some(ux.hypot(uy))]);
+
+    let punch = Problem::open("preset:punch").unwrap().solve(1e-2).unwrap();
+    let terms = punch.terms();
+    assert_eq!([terms[0].name, terms[1].name], ["Re K", "Im K"]);
+    assert!((terms[1].exponent_imaginary - 0.125_486_886).abs() < 1e-8);
+
+    let membrane = Problem::open("preset:l-shape").unwrap().solve(0.1).unwrap();
+    assert_eq!(membrane.vectors(&[[-0.5, 0.5]]), [None]);
+    assert_eq!(membrane.terms()[0].name, "γ");
+}
+
+#[test]
 fn a_solution_is_saved_and_opened_with_its_problem() {
     let scratch = Scratch::new();
     let modes = Problem::open("preset:eigen-l-shape")

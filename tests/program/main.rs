@@ -10,6 +10,7 @@ mod layers;
 mod library;
 mod manual;
 mod marking;
+mod mechanics;
 mod refusals;
 mod released;
 mod runs;
@@ -150,4 +151,22 @@ fn assert_near(found: &Value, wanted: f64, tolerance: f64) {
         (number(found) - wanted).abs() <= tolerance * wanted.abs(),
         "{found} is not {wanted} to {tolerance:e}"
     );
+}
+
+/// Within a `tolerance` that is relative to the largest part.
+#[track_caller]
+fn assert_parts_near(found: &Value, wanted: &[f64], tolerance: f64) {
+    let size = wanted.iter().fold(0.0, |most, part| part.abs().max(most));
+    assert_eq!(items(found).len(), wanted.len());
+    for (own, part) in items(found).iter().zip(wanted) {
+        assert!(
+            (number(own) - part).abs() <= tolerance * size,
+            "{found} is not {wanted:?} to {tolerance:e}"
+        );
+    }
+}
+
+#[track_caller]
+fn assert_has(text: &str, words: &str) {
+    assert!(text.contains(words), "`{words}` is not in:\n{text}");
 }

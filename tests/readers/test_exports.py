@@ -100,6 +100,42 @@ ELEMENTS = [
     *(f"solve {name}.toml --tolerance 1e-2" for name in ("general", "revolved", "eigen-ball")),
     *(f"solve preset:{name} --tolerance 1e-2 --solver elements" for name in ("edge-crack", "cable")),
 ]
+# Nothing holds this plate, which has a slit and a hole with corners.
+LOOSE = """[equation]
+kind = "elastic"
+plane = "stress"
+young = 70
+poisson_ratio = 0.3
+[domain]
+vertices = [[0, 0], [2, 0], [2, 2], [0, 2]]
+edges = [{ pressure = -1 }, "free", { pressure = -1 }, "free"]
+[[domain.holes]]
+vertices = [[0.4, 0.5], [0.9, 0.7]]
+[[domain.holes]]
+vertices = [[1, 1.2], [1.6, 1.2], [1.2, 1.7]]
+"""
+# These have Williams' functions beside the network, or else potentials on patches.
+TRAINED_VECTORS = [
+    *(f"train {name} --recipe staged --iterations 3 --series-order 2.5" for name in ("loose.toml", "preset:punch")),
+    "train preset:butt-joint --recipe paper --iterations 3",
+    *(f"train preset:{name} --iterations 1" for name in ("shear-crack", "cavity")),
+    "train elastic.toml --iterations 3",
+]
+SOLVED_VECTORS = [
+    f"solve {name} --tolerance 1e-2"
+    for name in ("loose.toml", "preset:butt-joint", "preset:plate-with-hole", "preset:cavity", "preset:step")
+]
+SLOPES_OF_A_VECTOR = """
+import json, sys, torch
+from solution import torch_module
+model = torch_module()
+x, y = (torch.tensor(axis, dtype=torch.float64, requires_grad=True) for axis in json.loads(sys.argv[1]))
+u = model(x, y)
+(ux_by_x, ux_by_y), (uy_by_x, uy_by_y) = (torch.autograd.grad(part.sum(), [x, y], retain_graph=True) for part in u.T)
+u.sum().backward()
+size = float(model.coefficients.grad.norm())
+print(json.dumps({"values": u.tolist(), "shear": (ux_by_y + uy_by_x).tolist(), "by_coefficients": size}))
+"""
 
 
 class Exports(unittest.TestCase):
@@ -117,7 +153,8 @@ class Exports(unittest.TestCase):
         (self.folder / "eigen-ball.toml").write_text(BALL)
         (self.folder / "pierced.toml").write_text(PIERCED)
         shutil.copytree(Path(__file__).parents[2] / "benches/general", self.folder, dirs_exist_ok=True)
-        for name in ("general", "revolved"):
+        (self.folder / "loose.toml").write_text(LOOSE)
+        for name in ("general", "revolved", "elastic", "stokes"):
             shutil.copy(Path(__file__).parents[1] / f"format-3/{name}.toml", self.folder)
 
     def sepinn(self, line: str) -> dict[str, Any]:
@@ -179,6 +216,52 @@ class Exports(unittest.TestCase):
                     wanted = np.array([report[name][k] for k in inside])
                     np.testing.assert_allclose(found[name], wanted, rtol=0, atol=1e-9 * np.abs(wanted).max())
                 self.assertTrue(all(np.isfinite(found["by_parameters"])) and max(found["by_parameters"]) > 0)
+
+    def evaluated(self, points: Any, name: str, width: int) -> Any:
+        """A field of vectors of the last run at some points, with NaN for null."""
+        np.savetxt(self.folder / "at.csv", points, delimiter=",", header="x,y", comments="")
+        rows = self.sepinn("eval run.sepinn --at at.csv")[name]
+        return np.array([row or [np.nan] * width for row in rows])
+
+    def test_the_numpy_module_of_a_solid_or_a_flow_agrees_with_eval(self) -> None:
+        for run in SOLVED_VECTORS + TRAINED_VECTORS:
+            with self.subTest(run):
+                module, rng = self.module(run), np.random.default_rng(0)
+                vertices = np.array([corner["at"] for corner in self.sepinn("eval run.sepinn")["corners"]])
+                spread = module.MODEL["centre"] + module.MODEL["scale"] * rng.uniform(-1.05, 1.05, (400, 2))
+                near = [vertices + module.MODEL["scale"] * np.array([3e-5, 1e-5]) * sign for sign in (1, -1)]
+                points = np.vstack([spread, *near])
+                for name, function, width in (("values", module.evaluate, 2), ("stresses", module.stresses, 3)):
+                    wanted = self.evaluated(points, name, width)
+                    size = np.nanmax(np.abs(wanted[: len(spread)]))
+                    np.testing.assert_allclose(function(*points.T), wanted, rtol=1e-8, atol=1e-8 * size)
+                unbounded = np.isnan(self.evaluated(vertices, "stresses", 3))
+                np.testing.assert_array_equal(np.isnan(module.stresses(*vertices.T)), unbounded)
+                self.assertTrue(np.isfinite(module.evaluate(*vertices.T)).all())
+
+    def test_the_pytorch_module_of_a_solid_has_the_strains_of_its_stresses(self) -> None:
+        for run, shear_modulus in ((TRAINED_VECTORS[0], 70 / 2.6), (TRAINED_VECTORS[3], 3e7 / 2.5)):
+            with self.subTest(run):
+                self.export(run, "solution.py")
+                points = np.random.default_rng(0).uniform([0.1, 0.1], [1.9, 1.1], (20, 2))
+                command = [os.environ["TORCH_PYTHON"], "-B", "-c", SLOPES_OF_A_VECTOR, json.dumps(points.T.tolist())]
+                found = json.loads(subprocess.check_output(command, cwd=self.folder))
+                np.testing.assert_allclose(found["values"], self.evaluated(points, "values", 2), rtol=1e-8)
+                shear = self.evaluated(points, "stresses", 3)[:, 2] / shear_modulus
+                np.testing.assert_allclose(found["shear"], shear, rtol=1e-7)
+                self.assertGreater(found["by_coefficients"], 0)
+
+    def test_vtk_reads_the_vectors_and_the_stresses_of_a_solid_or_a_flow(self) -> None:
+        grid, _ = self.vtk_grid("solve stokes.toml")
+        (x, y, _), data = vtk_to_numpy(grid.GetPoints().GetData()).T, grid.GetPointData()
+        np.testing.assert_allclose(vtk_to_numpy(data.GetVectors()), np.c_[1 - y**2, 0 * x, 0 * x], atol=1e-6)
+        for name, wanted in (("pressure", 3 * (2 - x)), ("sxy", -4 * y), ("stream", y - y**3 / 3)):
+            np.testing.assert_allclose(vtk_to_numpy(data.GetArray(name)), wanted, atol=1e-4)
+        grid, _ = self.vtk_grid("solve preset:shear-crack --tolerance 1e-3")
+        data = grid.GetPointData()
+        self.assertEqual((data.GetVectors().GetName(), data.GetScalars().GetName()), ("displacement", "von_mises"))
+        stresses = np.sort(vtk_to_numpy(data.GetScalars()))
+        self.assertLess(stresses[-1], 3 * stresses[-4])
 
     def test_the_numpy_module_keeps_a_title_as_text_and_runs_as_a_program(self) -> None:
         self.assertEqual(self.module("solve saddle.toml").MODEL["title"], TITLE)

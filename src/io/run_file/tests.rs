@@ -3,6 +3,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::io::{Case, load_problem};
+use crate::math::Point;
 use crate::numerics::solve::solve;
 use crate::numerics::train::{Budget, Control, Enrichment, Method, Recipe, ReferenceSolver, Run};
 use crate::numerics::{finish, network::Activation};
@@ -151,6 +152,79 @@ fn a_run_on_patches_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
             resumed.solution.values_at(&POINTS, 0),
             whole.solution.values_at(&POINTS, 0),
             "{preset}"
+        );
+    }
+}
+
+/// Lists all that a solid or a flow has at some points inside it, with its K and T.
+fn mechanical_state(outcome: &Outcome) -> String {
+    let solution = &outcome.solution;
+    let points = [Point::new(0.1, -0.3), Point::new(-0.2, -0.05)];
+    let factors: Vec<_> = solution
+        .intensities
+        .iter()
+        .map(|term| term.gammas[0].value)
+        .collect();
+    format!(
+        "{:?}",
+        (solution.states(&points), factors, solution.mechanics.drift)
+    )
+}
+
+#[test]
+fn a_solid_or_a_flow_reopens_with_the_same_state_and_resumes_as_if_unbroken() {
+    for (preset, method, recipe, enrichment) in [
+        (
+            "shear-crack",
+            Method::Sepinn,
+            Recipe::Newton,
+            Enrichment::Patches,
+        ),
+        (
+            "cavity",
+            Method::Sepinn,
+            Recipe::Newton,
+            Enrichment::Patches,
+        ),
+        ("dam", Method::Sepinn, Recipe::Newton, Enrichment::Patches),
+        ("punch", Method::Sepinn, Recipe::Staged, Enrichment::Series),
+        ("step", Method::Sepinn, Recipe::Paper, Enrichment::Series),
+        (
+            "butt-joint",
+            Method::Pinn,
+            Recipe::Newton,
+            Enrichment::Series,
+        ),
+    ] {
+        let case = small(preset, method, recipe, enrichment);
+        let [part, whole] = [1, 3].map(|count| train(&case, count));
+        let stored = reopened(&part);
+        assert_eq!(
+            mechanical_state(&stored),
+            mechanical_state(&part),
+            "{preset}"
+        );
+        assert_eq!(way(&stored), way(&part), "{preset}");
+        let run = stored
+            .resume(ReferenceSolver::given(None), steps(2))
+            .unwrap();
+        assert_eq!(
+            mechanical_state(&finished(&case, run)),
+            mechanical_state(&whole),
+            "{preset}"
+        );
+    }
+    for preset in ["shear-crack", "cavity"] {
+        let outcome = solved(preset);
+        let stored = reopened(&outcome);
+        assert_eq!(
+            mechanical_state(&stored),
+            mechanical_state(&outcome),
+            "{preset}"
+        );
+        assert_eq!(
+            format!("{:?}", stored.solution.mechanics),
+            format!("{:?}", outcome.solution.mechanics)
         );
     }
 }
@@ -311,7 +385,18 @@ fn arrays_that_do_not_fit_together_never_panic() {
         Recipe::Newton,
         Enrichment::Patches,
     );
-    for outcome in [solved("l-shape"), train(&problem, 1), train(&on_patches, 1)] {
+    let potentials = small(
+        "shear-crack",
+        Method::Sepinn,
+        Recipe::Newton,
+        Enrichment::Patches,
+    );
+    let williams = small("step", Method::Sepinn, Recipe::Paper, Enrichment::Series);
+    let trained = [problem, on_patches, potentials, williams].map(|case| train(&case, 1));
+    for outcome in [solved("l-shape"), solved("step")]
+        .into_iter()
+        .chain(trained)
+    {
         for _ in 0..150 {
             let mut tensors = pack(&outcome);
             let name = tensors
@@ -333,7 +418,10 @@ fn arrays_that_do_not_fit_together_never_panic() {
                 .filter(|&width| width > 0 && values.len().is_multiple_of(width));
             tensors.put_rows(&name, width.unwrap_or(1), &values);
             match unpack("run", &tensors) {
-                Ok(stored) => assert_eq!(stored.solution.values_at(&POINTS, 0).len(), POINTS.len()),
+                Ok(stored) => {
+                    assert_eq!(stored.solution.values_at(&POINTS, 0).len(), POINTS.len());
+                    assert!(stored.solution.states(&[Point::new(0.1, 0.1)]).len() <= 1);
+                }
                 Err(flaw) => refused += usize::from(flaw.contains("damaged")),
             }
         }

@@ -9,7 +9,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{presets, reader};
 
-const STORED: [&str; 9] = [
+const STORED: [&str; 11] = [
+    include_str!("../../../tests/format-3/elastic.toml"),
+    include_str!("../../../tests/format-3/stokes.toml"),
     include_str!("../../../tests/format-3/meaning.toml"),
     include_str!("../../../tests/format-3/general.toml"),
     include_str!("../../../tests/format-3/revolved.toml"),
