@@ -786,12 +786,25 @@ def _motion_of_network(body: Table, p: Array, part: Array) -> Array:
     return xp.stack([ux + 1j * uy, distortion, q + 0j])
 
 
-def _kolosov(z: Array, function: list[Array], phi: Array, psi: Array, kappa: float) -> Array:
-    """The motion whose two potentials are these multiples of a function, which comes with two derivatives."""
-    value, first, second = function
-    w = (kappa * phi * value - z * (phi * first).conj() - (psi * value).conj()) / 2
-    distortion = -(z * (phi * second).conj() + (psi * first).conj()) / 2
-    return _library(z).stack([w, distortion, -2 * (phi * first).real + 0j])
+def _kolosov(z: Array, phi: list[Array], psi: list[Array], kappa: float) -> Array:
+    """The motion of two complex potentials. The first comes with two derivatives, and the second with one."""
+    w = (kappa * phi[0] - z * phi[1].conj() - psi[0].conj()) / 2
+    distortion = -(z * phi[2].conj() + psi[1].conj()) / 2
+    return _library(z).stack([w, distortion, -2 * phi[1].real + 0j])
+
+
+def _multiples(z: Array, function: list[Array], phi: Array, psi: Array, kappa: float) -> Array:
+    """The motion whose two potentials are these multiples of one function."""
+    return _kolosov(z, [phi * part for part in function], [psi * part for part in function], kappa)
+
+
+def _mapped_power(z: Array, logarithm: list[Array], row: list[float], kappa: float) -> Array:
+    """The motion of a power. Its second potential keeps w bounded where the logarithm is mapped round a slit."""
+    exponent, phi, psi = (complex(*row[k : k + 2]) for k in (0, 2, 4))
+    value, first, second = _power(logarithm, exponent)
+    whole = psi + exponent * phi
+    bounded = [whole * value - phi * z * first, whole * first - phi * (first + z * second)]
+    return _kolosov(z, [phi * value, phi * first, phi * second], bounded, kappa)
 
 
 def _in_frame(motion: Array, unit: complex) -> Array:
@@ -818,6 +831,9 @@ def _power(logarithm: list[Array], exponent: complex, has_log: bool = False) -> 
 
 def _corner_logarithm(corner: Table, family: Table, p: Array, angles: dict[int, Array]) -> tuple[Array, list[Array]]:
     """The coordinate z of a corner, and a logarithm with two derivatives, which is log z near the vertex."""
+    if family["slit"]:
+        # The map of a slit has no derivative at its far tip.
+        p = _library(p).where(p == complex(*family["anchor"]), p + 1e-14 * complex(*corner["direction"]), p)
     offset, log = _logarithm(corner, family, p, angles)
     slope, bend, turn = 1 / offset, -1 / (offset * offset), complex(*corner["direction"])
     if family["slit"]:
@@ -839,13 +855,12 @@ def _williams(outline: Table, series: Table, p: Array) -> Iterator[Array]:
         corner = outline["corners"][family["corner"]]
         z, logarithm = _corner_logarithm(corner, family, p, angles)
         for term in terms:
-            powers = [[complex(*row[k : k + 2]) for k in (0, 2, 4)] for row in term["powers"]]
-            motion = sum(_kolosov(z, _power(logarithm, exponent), phi, psi, kappa) for exponent, phi, psi in powers)
+            motion = sum(_mapped_power(z, logarithm, row, kappa) for row in term["powers"])
             yield _in_frame(motion, complex(*corner["direction"]))
     for order, monomial in enumerate(_monomials(p, 0 if series["degree"] is None else series["degree"] + 1)):
         # A constant in the first potential would repeat one in the second.
         for phi, psi in [(1, 0), (1j, 0), (0, 1), (0, 1j)][0 if order else 2 :]:
-            yield _kolosov(p, monomial, phi, psi, kappa)
+            yield _multiples(p, monomial, phi, psi, kappa)
 
 
 def _patch_logarithm(zeta: Array, beside: Array, angle: float) -> list[Array]:
@@ -871,7 +886,7 @@ def _motion_of_patches(body: Table, p: Array) -> Array:
         total = 0
         for j, function in enumerate([*_monomials(zeta, piece["monomials"]), *powers]):
             a, b, c, d = body["coefficients"][piece["first"] + 4 * j : piece["first"] + 4 * j + 4]
-            total = total + _kolosov(zeta, function, a + 1j * b, c + 1j * d, piece["kappa"])
+            total = total + _multiples(zeta, function, a + 1j * b, c + 1j * d, piece["kappa"])
         motion[:, xp.asarray(here)] = _in_frame(total, unit)
     return motion
 

@@ -177,7 +177,7 @@ pub(super) struct ExportArguments {
     pub(super) to: PathBuf,
     /// In a figure: u, network, regular, singular, gradient, error, residual, solid, loss,
     /// convergence, gamma, eigenvalues or edge; of a solid or a flow also ux, uy, sxx, syy, sxy,
-    /// von-mises, fringes, pressure or stream. In a CSV file: values, history or corners
+    /// von-mises, fringes, deformed, pressure or stream. In a CSV file: values, history or corners
     #[arg(long, value_name = "WHAT")]
     pub(super) show: Option<String>,
     /// The points of a CSV file of values

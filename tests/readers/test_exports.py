@@ -18,6 +18,7 @@ from xml.etree import ElementTree
 
 import meshio
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 from safetensors import safe_open
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -217,7 +218,7 @@ class Exports(unittest.TestCase):
                     np.testing.assert_allclose(found[name], wanted, rtol=0, atol=1e-9 * np.abs(wanted).max())
                 self.assertTrue(all(np.isfinite(found["by_parameters"])) and max(found["by_parameters"]) > 0)
 
-    def evaluated(self, points: Any, name: str, width: int) -> Any:
+    def evaluated(self, points: NDArray[np.float64], name: str, width: int) -> NDArray[np.float64]:
         """A field of vectors of the last run at some points, with NaN for null."""
         np.savetxt(self.folder / "at.csv", points, delimiter=",", header="x,y", comments="")
         rows = self.sepinn("eval run.sepinn --at at.csv")[name]
@@ -255,8 +256,10 @@ class Exports(unittest.TestCase):
         grid, _ = self.vtk_grid("solve stokes.toml")
         (x, y, _), data = vtk_to_numpy(grid.GetPoints().GetData()).T, grid.GetPointData()
         np.testing.assert_allclose(vtk_to_numpy(data.GetVectors()), np.c_[1 - y**2, 0 * x, 0 * x], atol=1e-6)
+        # The outlet meets the wall in a singular corner, beside which the stresses have fewer digits.
+        away = np.hypot(x - 2, y - 1) > 0.05
         for name, wanted in (("pressure", 3 * (2 - x)), ("sxy", -4 * y), ("stream", y - y**3 / 3)):
-            np.testing.assert_allclose(vtk_to_numpy(data.GetArray(name)), wanted, atol=1e-4)
+            np.testing.assert_allclose(vtk_to_numpy(data.GetArray(name))[away], wanted[away], atol=1e-4)
         grid, _ = self.vtk_grid("solve preset:shear-crack --tolerance 1e-3")
         data = grid.GetPointData()
         self.assertEqual((data.GetVectors().GetName(), data.GetScalars().GetName()), ("displacement", "von_mises"))

@@ -6,7 +6,7 @@ use super::summary::{CornerReport, TermReport};
 use crate::math::{Measured, Point};
 use crate::numerics::solution::Solution;
 use crate::physics::Kind;
-use crate::physics::diffusion::{Corner, Field};
+use crate::physics::diffusion::Field;
 use crate::physics::elasticity::{Elastic, Loading, Williams, growth_angle};
 
 impl Kind {
@@ -211,21 +211,15 @@ pub(crate) struct EddyReport {
     pub(crate) exponent_imaginary: f64,
     pub(crate) size_ratio: f64,
     pub(crate) strength_ratio: f64,
-    /// An edge that moves or is loaded drives a stronger flow, which hides the eddies.
-    #[serde(skip)]
-    pub(crate) are_hidden: bool,
 }
 
 impl EddyReport {
-    pub(super) fn new(elastic: Elastic<'_>, corner: &Corner) -> Option<Self> {
-        let mut edges = corner.edges.into_iter().flatten();
-        let are_hidden = edges.any(|edge| !elastic.is_idle(edge));
-        corner.williams.as_ref()?.eddies().map(|eddies| Self {
+    pub(super) fn new(williams: &Williams) -> Option<Self> {
+        williams.eddies().map(|eddies| Self {
             exponent: eddies.exponent.re,
             exponent_imaginary: eddies.exponent.im,
             size_ratio: eddies.size_ratio,
             strength_ratio: eddies.strength_ratio,
-            are_hidden,
         })
     }
 }

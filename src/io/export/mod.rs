@@ -34,7 +34,7 @@ use crate::io;
 use crate::notation::Choice;
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::Method;
-use crate::physics::Kind;
+
 use crate::physics::diffusion::{Extent, Field};
 use crate::physics::{Fault, Kind, Place};
 
@@ -121,6 +121,7 @@ impl Figure {
         match self {
             Self::Field(field) => kind.entry().fields.contains(&field),
             Self::Solid | Self::Plot(Plot::Edge | Plot::Eigenvalues) => !kind.is_mechanical(),
+            Self::Deformed => kind == Kind::Elastic,
             Self::Plot(_) => true,
         }
     }
@@ -144,9 +145,6 @@ impl Figure {
                 if outcome.case.draft.prism.is_none() && !outcome.case.draft.is_revolved =>
             {
                 Some("is flat, so it has no solid: `--show u` draws it")
-            }
-            Self::Deformed if outcome.case.draft.kind != Kind::Elastic => {
-                Some("is not an elastic solid, so it has no deformed shape: `--show u` draws it")
             }
             Self::Plot(Plot::Edge) if outcome.solution.problem.extent == Extent::Plane => {
                 Some("has no prism, so no edge to plot γ along")

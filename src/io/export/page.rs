@@ -128,12 +128,12 @@ pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>], record: &
 /// Draws the usual field and one more, and the plots of training if the outcome has them.
 fn figures(request: &Request) -> Result<String, Fault> {
     let kind = request.outcome.case.draft.kind;
-    let second = if kind.is_mechanical() {
-        Field::Solution
-    } else {
-        Field::Gradient
+    let second = match kind {
+        Kind::Elastic => Figure::Deformed,
+        Kind::Stokes => Figure::Field(Field::Pressure),
+        Kind::Poisson | Kind::Screened | Kind::Eigen => Figure::Field(Field::Gradient),
     };
-    let fields = [Figure::usual(kind), Figure::Field(second)];
+    let fields = [Figure::usual(kind), second];
     let plots = [Plot::Convergence, Plot::Gamma].map(Figure::Plot);
     let mut markup = String::new();
     for figure in fields.into_iter().chain(plots) {

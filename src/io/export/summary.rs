@@ -168,9 +168,7 @@ impl CornerReport {
             jump: Some(problem.jump(index)).filter(|&jump| jump != 0.0),
             terms,
             notch,
-            eddies: problem
-                .elastic()
-                .and_then(|elastic| EddyReport::new(elastic, corner)),
+            eddies: williams.and_then(EddyReport::new),
             expansion: None,
         }
     }

@@ -245,7 +245,7 @@ fn mechanical_cells(corner: &CornerReport) -> Vec<Vec<String>> {
     if let Some(angle) = corner.notch.as_ref().and_then(NotchReport::growth) {
         add(Default::default(), "growth_angle", angle);
     }
-    if let Some(eddies) = corner.eddies.as_ref().filter(|eddies| !eddies.are_hidden) {
+    if let Some(eddies) = &corner.eddies {
         let root = [
             cell(eddies.exponent),
             cell(eddies.exponent_imaginary),

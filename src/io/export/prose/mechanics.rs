@@ -56,7 +56,7 @@ pub(super) fn remark(corner: &CornerReport) -> Option<String> {
     if let Some(angle) = corner.notch.as_ref().and_then(NotchReport::growth) {
         return Some(growth(angle));
     }
-    if let Some(eddies) = corner.eddies.as_ref().filter(|eddies| !eddies.are_hidden) {
+    if let Some(eddies) = &corner.eddies {
         return Some(format!(
             "λ = {} ± {}i makes a row of eddies, each {} times smaller and {} times weaker than the last.",
             rounded(eddies.exponent, 4),
