@@ -1,5 +1,7 @@
 //! Solids and flows: their problem files, their reports and their exports.
 
+use std::f64::consts::TAU;
+
 use crate::refusals::assert_refused;
 use crate::{Scratch, assert_has, assert_near, assert_parts_near, items, number};
 
@@ -305,5 +307,41 @@ fn a_sweep_of_a_radius_gives_the_peak_stress() {
         ((peaks[0] / peaks[1]).log10() - 0.4555).abs() < 0.02,
         "{peaks:?}"
     );
-    assert!((400.0..800.0).contains(&peaks[1]), "{peaks:?}");
+    // The sharp corner has this stress at one radius from its vertex, and the fillet has a few times that.
+    let ahead = 530.515 * 0.5_f64.powf(-0.4555) / TAU.sqrt();
+    assert!((2.0..4.0).contains(&(peaks[1] / ahead)), "{peaks:?}");
+}
+
+/// The figures are those of the release that wrote the runs.
+#[test]
+fn each_kind_of_run_of_format_3_opens_and_trains_on() {
+    let runs: [(&[u8], [f64; 2], [f64; 3]); 3] = [
+        (
+            include_bytes!("../format-3/mixed.sepinn"),
+            [0.749_999_982_545, 2.284_457e-9],
+            [-4.499_999_695_528, -4.500_000_695_491, -2.000_000_319_850],
+        ),
+        (
+            include_bytes!("../format-3/potentials.sepinn"),
+            [-2.920_202_676e-5, -0.031_795_209_585],
+            [-1.520_016_033_763, -4.512_753_920_365, -3.352_237_17e-4],
+        ),
+        (
+            include_bytes!("../format-3/williams.sepinn"),
+            [-1.398_295_982_104e-8, -1.462_629_718_011e-8],
+            [0.049_318_892_840, 0.268_345_451_110, 0.111_685_661_158],
+        ),
+    ];
+    for (run, u, stresses) in runs {
+        let scratch = Scratch::new()
+            .with("old.sepinn", run)
+            .with("at.csv", "0.5,0.5");
+        let before = scratch.json("eval old.sepinn --at at.csv");
+        assert_parts_near(&before["values"][0], &u, 1e-9);
+        assert_parts_near(&before["stresses"][0], &stresses, 1e-9);
+        if before["method"] != "direct" {
+            let later = scratch.json("train old.sepinn --iterations 2 --out new.sepinn");
+            assert!(number(&later["loss"]) < number(&before["loss"]));
+        }
+    }
 }

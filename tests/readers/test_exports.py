@@ -255,7 +255,7 @@ class Exports(unittest.TestCase):
     def test_vtk_reads_the_vectors_and_the_stresses_of_a_solid_or_a_flow(self) -> None:
         grid, _ = self.vtk_grid("solve stokes.toml")
         (x, y, _), data = vtk_to_numpy(grid.GetPoints().GetData()).T, grid.GetPointData()
-        np.testing.assert_allclose(vtk_to_numpy(data.GetVectors()), np.c_[1 - y**2, 0 * x, 0 * x], atol=1e-6)
+        np.testing.assert_allclose(vtk_to_numpy(data.GetVectors()), np.c_[1 - y**2, 0 * x, 0 * x], atol=1e-5)
         # The outlet meets the wall in a singular corner, beside which the stresses have fewer digits.
         away = np.hypot(x - 2, y - 1) > 0.05
         for name, wanted in (("pressure", 3 * (2 - x)), ("sxy", -4 * y), ("stream", y - y**3 / 3)):

@@ -190,7 +190,11 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
     } else {
         &draft.title
     });
-    let key = line_key(&outcome.solution.problem.domain);
+    let key = if draft.kind.is_mechanical() {
+        "The legends explain the signs on the edges, ".into()
+    } else {
+        line_key(&outcome.solution.problem.domain)
+    };
     let problem: Vec<_> = io::problem_text(&outcome.case)
         .lines()
         .map(escaped)
