@@ -157,20 +157,39 @@ pub fn holes_picture(x: f64, y: f64) {
     picture(|outlines| *outlines = gear);
 }
 
-/// Does all that follows an edit of the L-shape during a drag: check, solve, mesh, colours and
-/// contours.
+/// Does the work of one picture of `shear-crack` with the crack's tip dragged to `(x, y)`.
+///
+/// # Panics
+///
+/// If the tip then lies outside the plate.
+#[cfg(feature = "gui")]
+pub fn crack_picture(x: f64, y: f64) {
+    picture_of("shear-crack", |outlines| {
+        outlines[0][5].at = Point::new(x, y)
+    });
+}
+
 #[cfg(feature = "gui")]
 fn picture(edit: impl FnOnce(&mut Vec<crate::physics::diffusion::Outline>)) {
+    picture_of("l-shape", edit);
+}
+
+/// Does all that follows an edit of a preset during a drag: check, solve, mesh, colours and
+/// contours.
+#[cfg(feature = "gui")]
+fn picture_of(preset: &str, edit: impl FnOnce(&mut Vec<crate::physics::diffusion::Outline>)) {
     use crate::io::picture::{Renderer, Subject};
     use crate::numerics::{solution::View, solve::solve};
-    use crate::physics::diffusion::Field;
-
-    let mut case = crate::io::load_problem("preset:l-shape").expect("the preset exists");
+    let mut case = crate::io::load_problem(format!("preset:{preset}")).expect("the preset exists");
     edit(&mut case.draft.outlines);
     let answer = case
         .setup()
         .and_then(|setup| solve(&setup.problem, crate::jobs::worker::DRAG_TOLERANCE));
     let solution = answer.expect("the outline stays simple").solution;
-    let subject = Subject::quick(&solution, Field::Solution, View::default());
+    let subject = Subject::quick(
+        &solution,
+        case.draft.kind.entry().fields[0],
+        View::default(),
+    );
     black_box(Renderer::default().paint(&subject).is_ok());
 }

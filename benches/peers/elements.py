@@ -1,6 +1,6 @@
 """hp finite elements by NGSolve, on a mesh graded geometrically towards the vertices."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import ngsolve as ng
 from netgen.geom2d import SplineGeometry
@@ -16,11 +16,26 @@ class Grading(NamedTuple):
     below: float
 
 
+# An edge has its two opened ends, and how far each was moved.
+OpenedEdge = tuple[complex, complex, complex, complex]
+
+
+def close_cracks(mesh: Any, opened_edges: list[OpenedEdge]) -> None:  # noqa: ANN401
+    """Moves the points of each edge back. Edge i must have the name `ei`."""
+    closed = {}
+    for segment in mesh.Elements1D():
+        start, end, start_gap, end_gap = opened_edges[int(mesh.GetBCName(segment.index - 1)[1:])]
+        for vertex in segment.vertices:
+            point = complex(*mesh[vertex].p[:2])
+            closed[vertex.nr - 1] = point - start_gap - abs((point - start) / (end - start)) * (end_gap - start_gap)
+    for index, point in closed.items():
+        mesh.Coordinates()[index] = point.real, point.imag
+
+
 def graded_mesh(problem: Problem, layers: int, grading: Grading) -> ng.Mesh:
     """A crack is meshed slightly open, and then its faces are moved back together."""
     geometry = SplineGeometry()
-    # For each edge: its two opened ends, and how far each was moved.
-    opened_edges: list[tuple[complex, complex, complex, complex]] = []
+    opened_edges: list[OpenedEdge] = []
     vertices = [edge.start for edge in problem.edges]
     for corners in problem.corners:
         gaps = [0.02 * problem.scale * corner.bisector * (vertices.count(corner.at) > 1) for corner in corners]
@@ -32,14 +47,7 @@ def graded_mesh(problem: Problem, layers: int, grading: Grading) -> ng.Mesh:
             geometry.Append(["line", ids[i], ids[j]], bc=f"e{len(opened_edges)}")
             opened_edges.append((opened[i], opened[j], gaps[i], gaps[j]))
     mesh = geometry.GenerateMesh(maxh=grading.size * problem.scale)
-    closed = {}
-    for segment in mesh.Elements1D():
-        start, end, start_gap, end_gap = opened_edges[int(mesh.GetBCName(segment.index - 1)[1:])]
-        for vertex in segment.vertices:
-            point = complex(*mesh[vertex].p[:2])
-            closed[vertex.nr - 1] = point - start_gap - abs((point - start) / (end - start)) * (end_gap - start_gap)
-    for index, point in closed.items():
-        mesh.Coordinates()[index] = point.real, point.imag
+    close_cracks(mesh, opened_edges)
     if problem.matrix is not None:
         mesh.Coordinates()[:] = mesh.Coordinates() @ problem.grain.T
     mesh = ng.Mesh(mesh)

@@ -4,6 +4,7 @@
 mod general;
 mod growth;
 mod measure;
+mod mechanics;
 mod speed;
 mod training;
 

@@ -26,12 +26,29 @@ fn json<T: DeserializeOwned>(command: &mut Command) -> Outcome<T> {
     Ok(serde_json::from_slice(&output.stdout)?)
 }
 
+/// This is u at one point.
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum PointValue {
+    Scalar(f64),
+    Vector([f64; 2]),
+}
+
+impl PointValue {
+    fn parts(&self) -> &[f64] {
+        match self {
+            Self::Scalar(value) => std::slice::from_ref(value),
+            Self::Vector(parts) => parts,
+        }
+    }
+}
+
 /// A report holds what one run of the program printed, and the memory that it took.
 #[derive(Deserialize)]
 pub(crate) struct Report {
     pub(crate) seconds: f64,
     #[serde(default)]
-    values: Vec<f64>,
+    values: Vec<PointValue>,
     #[serde(default)]
     pub(crate) eigenvalues: Vec<f64>,
     #[serde(skip)]
@@ -64,6 +81,9 @@ fn program_on(threads: usize, verb: &str, problem: &OsStr, flags: &[&str]) -> Ou
 pub(crate) struct Timing {
     pub(crate) seconds: f64,
     pub(crate) error: Option<f64>,
+    /// The program has its peak of memory here.
+    #[serde(skip)]
+    pub(crate) megabytes: Option<f64>,
 }
 
 /// Runs a script of `benches/peers` on one thread.
@@ -104,6 +124,8 @@ pub(crate) struct Case {
     pub(crate) answers: PathBuf,
     /// The program runs on this many threads.
     threads: usize,
+    /// This script of `benches/peers` times finite elements on it.
+    pub(crate) elements: &'static str,
 }
 
 impl Case {
@@ -113,6 +135,7 @@ impl Case {
             problem: root.join(format!("{folder}/{name}.toml")),
             answers: root.join(format!("benches/answers/{name}.csv")),
             threads: 1,
+            elements: "time_elements.py",
         }
     }
 
@@ -131,13 +154,25 @@ impl Case {
         }
     }
 
+    pub(crate) fn mechanics(name: &str, threads: usize) -> Self {
+        Self {
+            threads,
+            elements: "time_solids.py",
+            ..Self::new("benches/mechanics", name)
+        }
+    }
+
     /// Times the program. An answer whose true error is above the tolerance does not count.
     pub(crate) fn ours(&self, verb: &str, tolerance: f64, seed: Option<usize>) -> Outcome<Timing> {
         let rows: Vec<Vec<f64>> = csv::Reader::from_path(&self.answers)?
             .deserialize()
             .collect::<Result<_, _>>()?;
-        let truths: Vec<f64> = rows.iter().filter_map(|row| row.last().copied()).collect();
         let has_points = rows[0].len() > 1;
+        let truths: Vec<f64> = rows
+            .iter()
+            .flat_map(|row| &row[if has_points { 2 } else { 0 }..])
+            .copied()
+            .collect();
         let answers = self.answers.to_string_lossy();
         let bound = tolerance.to_string();
         let seed = seed.map(|s| s.to_string());
@@ -148,7 +183,12 @@ impl Case {
         flags.extend(seed.iter().flat_map(|seed| ["--seed", seed]));
         let report = program_on(self.threads, verb, self.problem.as_ref(), &flags)?;
         let found = if has_points {
-            report.values
+            report
+                .values
+                .iter()
+                .flat_map(PointValue::parts)
+                .copied()
+                .collect()
         } else {
             report.eigenvalues
         };
@@ -162,6 +202,7 @@ impl Case {
             Ok(Timing {
                 seconds: report.seconds,
                 error: Some(error),
+                megabytes: Some(report.megabytes),
             })
         } else {
             Err(format!(

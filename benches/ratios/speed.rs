@@ -2,6 +2,7 @@
 
 use std::{f64::consts::TAU, ffi::OsStr};
 
+use crate::mechanics;
 use crate::{
     Outcome, Wanted, general,
     measure::{Case, Timing, duration, in_browser, peer, program, repeated, times},
@@ -45,6 +46,7 @@ pub(crate) fn names() -> impl Iterator<Item = String> {
     raced
         .chain(training::names())
         .chain(general::names())
+        .chain(mechanics::names())
         .chain(BROWSER.map(|(row, _)| row.into()))
         .chain(OTHER_ROWS.map(String::from))
 }
@@ -83,7 +85,7 @@ pub(crate) fn beside_elements(
         // The peer searches for its best settings, and times those three times itself.
         let bound = tolerance.to_string();
         let theirs = peer(
-            "time_elements.py",
+            case.elements,
             &[case.problem.as_ref(), case.answers.as_ref(), bound.as_ref()],
         )?;
         logarithms.push(compare(&row, ours, "NGSolve", theirs).ln());
@@ -147,6 +149,7 @@ fn modes(row: &str) -> Outcome<()> {
         Timing {
             seconds: report.seconds,
             error: Some(error),
+            megabytes: None,
         },
         "NGSolve",
         peer("time_modes.py", &arguments)?,
@@ -166,6 +169,7 @@ fn gradient(row: &str, with_burn: bool, count: usize) -> Outcome<()> {
         Timing {
             seconds,
             error: None,
+            megabytes: None,
         },
         "PyTorch",
         peer("time_torch.py", &[])?,
@@ -189,6 +193,7 @@ fn browser(row: &str, job: &str) -> Outcome<()> {
         Timing {
             seconds,
             error: None,
+            megabytes: None,
         },
     );
     Ok(())
@@ -244,6 +249,7 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
         }
     }
     general::rows(wanted)?;
+    mechanics::rows(wanted)?;
     BROWSER
         .iter()
         .filter(|(row, _)| wanted.includes(row))

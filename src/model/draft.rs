@@ -289,3 +289,29 @@ impl Domain {
         .domain()
     }
 }
+
+#[cfg(test)]
+impl Draft {
+    /// Makes a solid in plane strain with E = 1, or with no Poisson's ratio a flow. Each edge has its
+    /// condition and its two formulas.
+    pub(crate) fn body(
+        points: &[[f64; 2]],
+        edges: &[(Condition, [&str; 2])],
+        poisson_ratio: Option<f64>,
+    ) -> Self {
+        let mut draft = Self::polygon(points, "", "0");
+        draft.kind = if poisson_ratio.is_some() {
+            Kind::Elastic
+        } else {
+            Kind::Stokes
+        };
+        draft.plane = Plane::Strain;
+        draft.outlines[0].poisson_ratio = poisson_ratio.unwrap_or(0.3).into();
+        for (vertex, &(condition, [x, y])) in draft.outlines[0].iter_mut().zip(edges) {
+            vertex.condition = condition;
+            vertex.data = x.into();
+            vertex.data_y = y.into();
+        }
+        draft
+    }
+}

@@ -15,6 +15,7 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
+use crate::geometry::HAIR;
 use crate::math::{Curve, Jet, Point};
 use crate::physics::diffusion::{Corner, CornerMode, Domain, Part, Problem};
 use crate::physics::elasticity::CornerLog;
@@ -231,6 +232,13 @@ impl Family {
     /// Returns a point's coordinate z along θ = 0 of the corner, with a logarithm that is log z near the
     /// vertex.
     pub(super) fn corner_log(&self, corner: &Corner, p: Point, outer_angles: &[f64]) -> CornerLog {
+        // The map of a slit has no derivative at its far tip.
+        let is_at_far_tip = self.slit && self.anchor == Some(p);
+        let p = if is_at_far_tip {
+            p + corner.direction * HAIR
+        } else {
+            p
+        };
         let (mut log, slope) = self.logarithm(corner, p, outer_angles);
         let offset = if p == corner.at {
             corner.ray(0.5 * corner.angle) * 1e-100

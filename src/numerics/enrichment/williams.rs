@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::family::{Family, outer_angles};
 use super::poles::Holes;
+use crate::math::Point;
 use crate::math::{Jet, Site};
 use crate::physics::diffusion::{Domain, Part};
+use crate::physics::elasticity::{CornerLog, Motion};
 use crate::physics::elasticity::{Elastic, Potentials, Power};
 
 /// This is one function of a corner, in the sector that a part has of it.
@@ -118,6 +120,40 @@ impl WilliamsSeries {
             .map(|(index, _)| index)
     }
 
+    /// Returns the sum of the terms, each times its coefficient, as a function of a point.
+    pub(crate) fn sum<'a>(
+        &'a self,
+        domain: &'a Domain,
+        coefficients: &[f64],
+    ) -> impl Fn(Point) -> Motion + use<'a> {
+        let (of_corners, of_monomials) = coefficients.split_at(self.terms().count());
+        let mut of_corners = of_corners.iter();
+        let mut sums = Vec::with_capacity(self.families.len());
+        for (_, terms) in &self.families {
+            let mut sum = Potentials::default();
+            for (term, &coefficient) in terms.iter().zip(&mut of_corners) {
+                term.powers
+                    .iter()
+                    .for_each(|power| sum.add(power.times(coefficient)));
+            }
+            sums.push(sum.powers);
+        }
+        let smooth = Potentials::of_monomials(of_monomials);
+        move |p| {
+            let angles = outer_angles(domain, p);
+            let mut motion = smooth.motion(CornerLog::without_branch(p), self.kappa);
+            for ((family, _), powers) in self.families.iter().zip(&sums) {
+                let corner = &domain.corners[family.corner];
+                let at = family.corner_log(corner, p, &angles);
+                let own = powers.iter().fold(Motion::default(), |sum, power| {
+                    sum + power.mapped_motion(at, self.kappa)
+                });
+                motion = motion + own.in_frame(corner.direction);
+            }
+            motion
+        }
+    }
+
     /// Appends the jet of each term, in the component that the site names.
     pub(super) fn push_jets(&self, domain: &Domain, site: Site, jets: &mut Vec<Jet>) {
         let angles = outer_angles(domain, site.at);
@@ -125,7 +161,7 @@ impl WilliamsSeries {
             let corner = &domain.corners[family.corner];
             let at = family.corner_log(corner, site.at, &angles);
             for term in terms {
-                let [own, conjugate] = term.powers.map(|power| power.motion(at, self.kappa));
+                let [own, conjugate] = term.powers.map(|power| power.mapped_motion(at, self.kappa));
                 jets.push((own + conjugate).in_frame(corner.direction).jets()[site.component()]);
             }
         }

@@ -148,6 +148,9 @@ fn orders(direct: &Solution, elements: Elements) -> [f64; 2] {
 /// Refuses a problem that these elements do not solve.
 pub(crate) fn check(problem: &Problem) -> Result<(), Fault> {
     let why = match (problem.extent, problem.equation.is_eigen()) {
+        _ if problem.elastic().is_some() => {
+            "is a solid or a flow, and the rates are those of diffusion: choose another equation"
+        }
         (Extent::Prism(_), _) => "is on a prism, and the elements are triangles: remove the prism",
         (_, true) => "is an eigenproblem, and the elements need a source: choose another equation",
         _ if problem.is_nonlinear() => {

@@ -15,8 +15,10 @@ use super::solution::{Solution, View};
 use crate::geometry::VertexId;
 #[cfg(feature = "gui")]
 use crate::math::{Point, length};
+use crate::numerics::solution::Split;
 #[cfg(feature = "gui")]
 use crate::physics::Fault;
+use crate::physics::diffusion::Field;
 
 #[cfg(feature = "gui")]
 pub(crate) use closeup::{Closeup, DEEPEST, Magnifier};
@@ -38,8 +40,8 @@ pub(crate) struct Cut {
     pub(crate) integrals: Integrals,
 }
 
-/// Returns the largest |∇u| along an edge of the draft. It is infinite if that ends in a singular
-/// corner.
+/// Returns the largest |∇u| along an edge of the draft, or of a vector the largest von Mises stress. It
+/// is infinite if the edge ends in a singular corner.
 pub(crate) fn steepest(solution: &Solution, id: VertexId) -> f64 {
     let problem = &solution.problem;
     let mut points = Vec::new();
@@ -60,7 +62,12 @@ pub(crate) fn steepest(solution: &Solution, id: VertexId) -> f64 {
         mode: 0,
         z: problem.extent.height_at(0.5),
     };
-    let slopes = solution.slopes(&points, view);
+    let field = if problem.elastic().is_some() {
+        Field::VonMises
+    } else {
+        Field::Gradient
+    };
+    let slopes = solution.field(&points, field, view, Split::Uncut);
     slopes.into_iter().fold(0.0, f64::max)
 }
 

@@ -3,12 +3,19 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::LEAST_SHARE;
+use super::enriched::main_batch;
 use super::{Body, Enriched, Solution};
+use crate::math::Jet3;
 use crate::math::{Jet, Measured, Point, Site, length};
 use crate::numerics::elements::ElementField;
+use crate::numerics::enrichment::Terms;
+use crate::numerics::network::Engine;
 use crate::physics::diffusion::{Field, Problem};
+use crate::physics::elasticity::Motion;
 use crate::physics::elasticity::{COMPONENTS, Drift, Elastic, Loading, State};
 
 /// The stream function takes this many points on its way from a wall, in a picture and for a number.
@@ -67,29 +74,60 @@ pub(crate) fn states_of_elements(
 }
 
 impl Enriched {
+    /// Returns the sum of the terms that are added to the network, at some points.
+    fn motions(&self, problem: &Problem, points: &[Point]) -> Vec<Motion> {
+        if let Some(patches) = &self.vector_patches {
+            return patches.motions(points);
+        }
+        let mut sums = Vec::new();
+        let mut coefficients = self.coefficients.as_slice();
+        for band in &self.ansatz.bands {
+            if let Terms::Williams(series) = &band.terms
+                && let Some(own) = coefficients.split_off(..band.terms.len())
+            {
+                sums.push((
+                    band.part,
+                    series.sum(&problem.parts()[band.part].domain, own),
+                ));
+            }
+        }
+        let motions = points.par_iter().with_min_len(LEAST_SHARE).map(|&p| {
+            let part = problem.part_at(p);
+            sums.iter()
+                .find(|(own, _)| *own == part)
+                .map_or_else(Motion::default, |(_, sum)| sum(p))
+        });
+        motions.collect()
+    }
+
     fn vector_jets(&self, problem: &Problem, points: &[Point]) -> Vec<Jets> {
-        let mut all = vec![Jets::default(); points.len()];
-        if self.ansatz.len() > 0 || self.networks.iter().any(|network| !network.is_zero()) {
+        let mut all: Vec<_> = self
+            .motions(problem, points)
+            .into_iter()
+            .map(Motion::jets)
+            .collect();
+        if let Some(network) = self.networks.first().filter(|network| !network.is_zero()) {
             let sites: Vec<_> = points
                 .iter()
                 .flat_map(|&at| (0..COMPONENTS).map(move |c| Site::of_component(at, c)))
                 .collect();
+            let batch = main_batch(
+                problem,
+                &self.ansatz,
+                &sites,
+                &vec![Jet3::default(); sites.len()],
+            );
             for (jet, own) in all
                 .as_flattened_mut()
                 .iter_mut()
-                .zip(self.jets(problem, &sites))
+                .zip(network.jets(Engine::Fused, &batch))
             {
-                *jet = own.plane;
+                *jet = *jet + own.plane;
             }
         }
-        if let Some(patches) = &self.vector_patches {
-            for (jets, motion) in all.iter_mut().zip(patches.motions(points)) {
-                for (jet, own) in jets.iter_mut().zip(motion.jets()) {
-                    *jet = *jet + own * self.factor;
-                }
-            }
-        }
-        all
+        all.into_iter()
+            .map(|jets| jets.map(|jet| jet * self.factor))
+            .collect()
     }
 
     /// Returns the states of a model of a solid or a flow.

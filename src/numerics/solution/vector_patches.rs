@@ -25,10 +25,7 @@ pub(crate) struct VectorPatches {
 pub(crate) fn log_in_patch(patch: &Patch, p: Point, beside: Point) -> CornerLog {
     let zeta = patch.zeta(p);
     if patch.corner.is_none() {
-        return CornerLog {
-            z: zeta,
-            log: [Point::ZERO; 3],
-        };
+        return CornerLog::without_branch(zeta);
     }
     let middle = 0.5 * patch.angle;
     let beside = patch.zeta(beside);

@@ -16,11 +16,13 @@ use std::ops::Range;
 use super::collocation::{PerPart, with_edge_penalties};
 use super::landscape::{Evaluation, GammaParameter, Landscape, TrainedGamma};
 use super::linear::{flatten, refill, weight_count};
+use super::mixing::Mixing;
 use super::objective::{Objective, Weighted};
 use super::{Enrichment, Loss, Marker, Method, OptimiserState};
 use crate::math::algebra::{column, product, squared_norm};
 use crate::numerics::enrichment::Holding;
 use crate::numerics::solution::{Enriched, singular_terms};
+use crate::physics::diffusion::Problem;
 
 /// This is the landscape of a boundary value problem.
 pub(super) struct Descent {
@@ -29,10 +31,7 @@ pub(super) struct Descent {
     targets: Vec<f64>,
     /// This model only gives the shape of the networks. Their weights are among the parameters.
     model: Enriched,
-    /// Each coefficient is its parameter times this. A parameter of one then makes its term as
-    /// large as the data, so one learning rate suits any units, any cut-off and the steep high
-    /// powers of a series.
-    scales: Vec<f64>,
+    mixing: Mixing,
     /// This is SAPINN's ε².
     least_variance: f64,
     penalties: PerPart,
@@ -40,17 +39,25 @@ pub(super) struct Descent {
     terms: Vec<(usize, f64)>,
 }
 
-/// Returns the factor for each term that makes its column as large as the targets.
-fn term_scales(weighted: &Weighted, targets: &[f64]) -> Vec<f64> {
+/// Returns the map that makes the column of each parameter as large as the targets.
+fn first_mixing(
+    problem: &Problem,
+    model: &Enriched,
+    weighted: &Weighted,
+    targets: &[f64],
+) -> Mixing {
     let size = squared_norm(targets).sqrt().max(1e-100);
-    let norms = weighted
-        .linear
-        .columns
-        .col_iter()
-        .map(|column| column.norm_l2());
-    norms
-        .map(|norm| if norm > 0.0 { size / norm } else { 1.0 })
-        .collect()
+    let columns = weighted.linear.columns.as_ref();
+    if problem.elastic().is_none() {
+        return Mixing::scaled(columns, size);
+    }
+    let holders =
+        (0..singular_terms(problem).len()).flat_map(|function| model.ansatz.holders(function));
+    Mixing::whitened(
+        columns,
+        &holders.map(|held| held.term).collect::<Vec<_>>(),
+        size,
+    )
 }
 
 impl Descent {
@@ -66,14 +73,16 @@ impl Descent {
         let penalties = objective.setup.penalties();
         let weighted = objective.weighted(&model.ansatz, penalties);
         let targets = weighted.targets(model.factor);
-        // The scales are saved with a run, since the points that gave them may have been renewed.
-        let scales = match memory.list_of_length("scales", model.coefficients.len()) {
-            Some(saved) => saved.to_vec(),
-            None => term_scales(&weighted, &targets),
-        };
+        let mixing = Mixing::resumed(memory, model.coefficients.len())
+            .unwrap_or_else(|| first_mixing(&objective.setup.problem, &model, &weighted, &targets));
         let mut parameters = flatten(&model.networks);
-        for (coefficient, scale) in model.coefficients.iter().zip(&scales) {
-            parameters.push(coefficient / scale);
+        // A mixed model starts with no terms, and a resumed one has its parameters in the memory.
+        for (term, coefficient) in model.coefficients.iter().enumerate() {
+            parameters.push(if *coefficient == 0.0 {
+                0.0
+            } else {
+                coefficient / mixing.scale(term)
+            });
         }
         if objective.method() == Method::Sapinn {
             parameters.extend([1.0; 4]);
@@ -85,7 +94,7 @@ impl Descent {
             weighted,
             targets,
             model,
-            scales,
+            mixing,
             least_variance,
             penalties,
             terms,
@@ -97,11 +106,7 @@ impl Descent {
     fn model(&self, parameters: &[f64]) -> Enriched {
         Enriched {
             networks: refill(&self.model.networks, parameters.iter().copied()),
-            coefficients: parameters[self.gammas()]
-                .iter()
-                .zip(&self.scales)
-                .map(|(parameter, scale)| parameter * scale)
-                .collect(),
+            coefficients: self.mixing.coefficients(&parameters[self.gammas()]),
             ansatz: self.model.ansatz.clone(),
             factor: self.model.factor,
             patches: None,
@@ -172,9 +177,8 @@ impl Landscape for Descent {
         let linear = &self.weighted.linear;
         let (values, mut gradient) =
             linear.rows_and_gradient(&model.networks, &model.coefficients, &pulls);
-        for (slope, scale) in gradient[self.gammas()].iter_mut().zip(&self.scales) {
-            *slope *= scale;
-        }
+        let by_parameters = self.mixing.pulled_back(&gradient[self.gammas()]);
+        gradient[self.gammas()].copy_from_slice(&by_parameters);
         let row_losses = (0..pulls.len()).map(|row| self.row_loss(row, values[row]));
         let parts = self.weighted.by_part(row_losses);
         let mut total = parts
@@ -201,7 +205,7 @@ impl Landscape for Descent {
 
     fn gammas(&self) -> Range<usize> {
         let first = weight_count(&self.model.networks);
-        first..first + self.scales.len()
+        first..first + self.model.coefficients.len()
     }
 
     /// A series is paid for on the boundary, so its coefficients must follow the penalties.
@@ -233,8 +237,8 @@ impl Landscape for Descent {
         let &(corner, exponent) = self.terms.get(term)?;
         // This turns a γ of the model into one in the user's units.
         let unit = self.model.factor * problem.magnitude / problem.domain.scale.powf(exponent);
-        // These coefficients make up the singular function with γ = 1.
-        let mut function = vec![0.0; self.scales.len()];
+        // These parameters make up the singular function with γ = 1.
+        let mut function = vec![0.0; self.gammas().len()];
         let mut holders = Vec::new();
         let holdings = if problem.elastic().is_some() {
             self.model.ansatz.holders(term)
@@ -242,15 +246,18 @@ impl Landscape for Descent {
             self.holdings(corner, exponent)
         };
         for held in holdings {
-            let scale = self.scales[held.term];
-            function[held.term] = held.amplitude / unit;
+            let scale = self.mixing.scale(held.term);
+            function[held.term] = held.amplitude / (unit * scale);
             holders.push(GammaParameter {
                 parameter: self.gammas().start + held.term,
                 share: unit * held.share * scale,
                 direction: held.amplitude / (unit * scale),
             });
         }
-        let rows = product(self.weighted.linear.columns.as_ref(), column(&function));
+        let rows = product(
+            self.weighted.linear.columns.as_ref(),
+            column(&self.mixing.coefficients(&function)),
+        );
         let curvature = rows.squared_norm_l2();
         (!holders.is_empty()).then_some(TrainedGamma { holders, curvature })
     }
@@ -261,6 +268,6 @@ impl Landscape for Descent {
 
     fn remember(&self, memory: &mut OptimiserState) {
         self.objective.remember(memory);
-        memory.put("scales", self.scales.clone());
+        self.mixing.remember(memory);
     }
 }

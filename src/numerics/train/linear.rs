@@ -167,27 +167,34 @@ impl Linear {
         stencils: &[Jet3],
         engine: Engine,
     ) -> Self {
-        Self::joined(problem, ansatz, sites, stencils, &[], engine)
+        let unreached =
+            (0..sites.len()).take_while(|&i| !ansatz.reaches(problem, sites[i], stencils[i]));
+        Self::joined(
+            problem,
+            ansatz,
+            (sites, stencils),
+            &[],
+            unreached.count(),
+            engine,
+        )
     }
 
-    /// Does the same for rows of which some also read u at further sites.
+    /// Does the same for rows of which some also read u at further sites. The terms add nothing to the
+    /// first rows, which are `unreached`.
     pub(super) fn joined(
         problem: &Problem,
         ansatz: &Ansatz,
-        sites: &[Site],
-        stencils: &[Jet3],
+        (sites, stencils): (&[Site], &[Jet3]),
         further: &[FurtherSite],
+        unreached: usize,
         engine: Engine,
     ) -> Self {
         let main = main_batch(problem, ansatz, sites, stencils);
-        let first_reached = (0..sites.len())
-            .find(|&i| ansatz.reaches(problem, sites[i], stencils[i]))
-            .unwrap_or(main.len());
-        let first = further
-            .iter()
-            .map(|other| other.row)
-            .fold(first_reached, usize::min);
-
+        let first = if unreached < sites.len() {
+            unreached
+        } else {
+            main.len()
+        };
         let mut columns = Mat::zeros(main.len() - first, ansatz.len());
         if first < sites.len() {
             fill_columns(
@@ -199,7 +206,8 @@ impl Linear {
             );
         }
         let mut scratch = Vec::new();
-        for &FurtherSite { row, site, stencil } in further {
+        for &FurtherSite { row, site, stencil } in further.iter().filter(|other| other.row >= first)
+        {
             let mut entries = columns.row_mut(row - first).iter_mut();
             ansatz.each_term(problem, site, &mut scratch, |term| {
                 if let Some(entry) = entries.next() {

@@ -64,6 +64,7 @@ mod linear;
 mod marquardt;
 mod memory;
 mod method;
+mod mixing;
 mod monitor;
 mod newton;
 mod objective;

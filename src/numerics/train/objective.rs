@@ -58,9 +58,15 @@ impl Weighted {
         penalties: PerPart,
     ) -> Self {
         let problem = &*setup.problem;
-        rows.sort_by_cached_key(|row| {
+        let is_reached = |row: &LossRow| {
+            // The terms of a solid or a flow solve its equation.
+            if problem.elastic().is_some() {
+                return !row.part.is_inside();
+            }
             !row.more.is_empty() || ansatz.reaches(problem, row.site, row.stencil)
-        });
+        };
+        rows.sort_by_cached_key(is_reached);
+        let unreached = rows.partition_point(|row| !is_reached(row));
         let mut roots = Vec::with_capacity(rows.len());
         let mut sites = Vec::with_capacity(rows.len());
         let mut stencils = Vec::with_capacity(rows.len());
@@ -79,7 +85,14 @@ impl Weighted {
             }
         }
         let engine = setup.plan.engine;
-        let linear = Linear::joined(problem, ansatz, &sites, &stencils, &further, engine);
+        let linear = Linear::joined(
+            problem,
+            ansatz,
+            (&sites, &stencils),
+            &further,
+            unreached,
+            engine,
+        );
         Self {
             linear,
             rows,

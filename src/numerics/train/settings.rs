@@ -109,13 +109,20 @@ impl Situation {
         self.extent != Extent::Plane
     }
 
+    fn vector(self) -> bool {
+        self.equation == Equation::Mechanics
+    }
+
     fn eigen(self) -> bool {
         matches!(self.equation, Equation::Eigen { .. })
     }
 
     /// Returns the steps of a phase of `staged`, given those for one network. Each eigenmode has a
-    /// network of its own, so many modes get fewer steps.
+    /// network of its own, so many modes get fewer steps. So does a vector, whose steps cost the most.
     fn staged_steps(self, steps: usize) -> usize {
+        if self.vector() {
+            return steps / 5;
+        }
         2 * steps / self.equation.unknowns().max(2)
     }
 
@@ -124,7 +131,7 @@ impl Situation {
         let (layers, points, boundary_points): (&[usize], _, _) = match (self.paper(), self.prism())
         {
             // Each point of a vector problem has three rows, and its network has three functions to learn.
-            _ if self.equation == Equation::Mechanics => (&[20, 20], 500, 240),
+            _ if self.vector() => (&[20, 20], 500, 240),
             (false, true) => (&[14, 14, 14], 4000, 1500),
             (false, false) if self.cutoff() => (&[14, 14, 14], 1500, 400),
             (false, false) if self.staged() => (&[16, 16], 2000, 400),
@@ -198,7 +205,7 @@ settings! { on;
     /// Where η reaches zero. Unless it is set, each corner takes half the distance to the nearest other edge
     cutoff_radius: f64, "Cut-off radius", Limits::Length, if on.method.is_enriched() && on.cutoff();
     /// Each corner's series holds the exponents below this
-    series_order: f64 = if on.paper() { 1.0 } else if on.prism() { 3.5 } else { 8.5 },
+    series_order: f64 = if on.vector() { 10.5 } else if on.paper() { 1.0 } else if on.prism() { 3.5 } else { 8.5 },
         "Series order", Limits::Real(1.0..=40.0), if on.series() && !on.cutoff(),
         sweep [1.0, 2.5, 4.5, 6.5, 8.5, 12.5];
     /// The width of each hidden layer of Φ, the edge flux of sepinn-n

@@ -96,7 +96,10 @@ fn during(setup: &Setup, phase: Phase, tolerance: Option<f64>, steering: &Steeri
             setup.tolerance = tolerance;
             return series_only::at_level(&setup, 0);
         }
-        (Phase::Adam | Phase::Lbfgs, Recipe::Staged) => plan.series_order = 1.0,
+        // The network of a solid or a flow learns next to nothing without the whole series.
+        (Phase::Adam | Phase::Lbfgs, Recipe::Staged) if setup.problem.elastic().is_none() => {
+            plan.series_order = 1.0
+        }
         (Phase::Newton, Recipe::Staged) => {
             [plan.dirichlet_penalty, plan.neumann_penalty] =
                 steering.penalties(plan, paper::last_growth(plan));

@@ -205,7 +205,7 @@ impl Problem {
         matches!(self.equation, Equation::Source { .. }) && !is_capped && self.slice().floats()
     }
 
-    pub(super) fn edge_data(&self, edge: usize) -> &EdgeData {
+    pub(in crate::physics) fn edge_data(&self, edge: usize) -> &EdgeData {
         let id = self.domain.edges[edge].id;
         &self.formulas.edges[id.outline][id.index]
     }

@@ -58,6 +58,22 @@ fn is_zero(formula: &Formula) -> bool {
     formula.constant() == Some(0.0)
 }
 
+impl EdgeLoad {
+    pub(super) fn is_zero(&self) -> bool {
+        match self {
+            Self::Vector(parts) => parts.iter().all(|part| part.as_ref().is_some_and(is_zero)),
+            Self::Pressure(pressure) => is_zero(pressure),
+        }
+    }
+}
+
+impl ElasticData {
+    pub(super) fn load(&self, domain: &Domain, edge: usize) -> &EdgeLoad {
+        let id = domain.edges[edge].id;
+        &self.edges[id.outline][id.index]
+    }
+}
+
 impl<'a> Elastic<'a> {
     pub(in crate::physics) fn new(problem: &'a Problem, data: &'a ElasticData) -> Self {
         Self { problem, data }
@@ -126,17 +142,9 @@ impl<'a> Elastic<'a> {
         self.domain().edges[edge].condition.support()
     }
 
-    fn load(self, edge: usize) -> &'a EdgeLoad {
-        let id = self.domain().edges[edge].id;
-        &self.data.edges[id.outline][id.index]
-    }
-
     /// Tells whether an edge's data are zero.
     pub(crate) fn is_idle(self, edge: usize) -> bool {
-        match self.load(edge) {
-            EdgeLoad::Vector(parts) => parts.iter().all(|part| part.as_ref().is_some_and(is_zero)),
-            EdgeLoad::Pressure(pressure) => is_zero(pressure),
-        }
+        self.data.load(self.domain(), edge).is_zero()
     }
 
     /// Returns one component of an edge's data.
@@ -144,17 +152,19 @@ impl<'a> Elastic<'a> {
         let shape = &self.domain().edges[edge];
         let normal = shape.curve.normal(p);
         let part = |vector: Point| [vector.re, vector.im][axis];
-        let value = self.problem.on_edge(edge, p, |p| match self.load(edge) {
-            EdgeLoad::Pressure(pressure) => -self.evaluate(pressure, p) * part(normal),
-            EdgeLoad::Vector(parts) => match &parts[axis] {
-                Some(formula) => self.evaluate(formula, p),
-                None => part(
-                    self.exact_state(shape.material, p)
-                        .unwrap_or_default()
-                        .traction(normal),
-                ),
-            },
-        });
+        let value = self
+            .problem
+            .on_edge(edge, p, |p| match self.data.load(self.domain(), edge) {
+                EdgeLoad::Pressure(pressure) => -self.evaluate(pressure, p) * part(normal),
+                EdgeLoad::Vector(parts) => match &parts[axis] {
+                    Some(formula) => self.evaluate(formula, p),
+                    None => part(
+                        self.exact_state(shape.material, p)
+                            .unwrap_or_default()
+                            .traction(normal),
+                    ),
+                },
+            });
         if self.support(edge) == Support::Held {
             value / self.problem.magnitude
         } else {

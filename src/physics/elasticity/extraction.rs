@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use super::{CornerLog, Elastic, Power, State, States, Support, Williams, WilliamsFunction};
 use crate::geometry::Wedge;
 use crate::math::Measured;
+use crate::math::cross;
 use crate::math::quadrature::towards_zero;
 use crate::math::{Point, SmallMatrix, dot, length, panel};
 
@@ -24,6 +25,12 @@ const RADII: [f64; 2] = [0.25, 0.6];
 const RADIUS_COUNT: usize = 3;
 /// Where only an edge's traction is read, a face is followed to this share of the radius.
 const NEAREST_FOR_LOADS: f64 = 1e-16;
+
+/// A traction that is derived from a singular solution cancels badly, and is read no nearer than this.
+const NEAREST_FOR_EXACT: f64 = 1e-6;
+
+/// Two edges that meet at a smaller angle than this let their vertex slide.
+const PARALLEL: f64 = 1e-9;
 
 /// This says how finely a solution is read.
 #[derive(Clone, Copy)]
@@ -118,9 +125,7 @@ impl<'a> CornerReader<'a> {
             williams: elastic.williams(corner),
             states,
             reach,
-            at_vertex: elastic
-                .held_at_corner(corner)
-                .unwrap_or_else(|| states(&[wedge.at])[0].u),
+            at_vertex: elastic.at_vertex(corner, states),
             radii: radii.collect(),
             on_arcs: Vec::new(),
         };
@@ -143,9 +148,9 @@ impl<'a> CornerReader<'a> {
         }
     }
 
-    /// Gives samples the solution's displacement and traction at some points.
-    fn read(&self, samples: &mut [Sample], points: &[Point]) {
-        for (sample, state) in samples.iter_mut().zip((self.states)(points)) {
+    /// Gives samples the solution's displacement and traction.
+    fn read(&self, samples: &mut [Sample], states: impl IntoIterator<Item = State>) {
+        for (sample, state) in samples.iter_mut().zip(states) {
             sample.u = state.u - self.at_vertex;
             sample.traction = state.traction(sample.normal);
         }
@@ -169,7 +174,7 @@ impl<'a> CornerReader<'a> {
             .iter()
             .map(|sample| self.point(sample.polar))
             .collect();
-        self.read(&mut samples, &points);
+        self.read(&mut samples, (self.states)(&points));
         samples
     }
 
@@ -207,11 +212,17 @@ impl<'a> CornerReader<'a> {
         } else {
             self.reach.nearest
         };
+        let is_derived = has_only_loads && elastic.problem.edge_data(face).is_exact;
+        let least_r = if is_derived {
+            NEAREST_FOR_EXACT
+        } else {
+            1e3 * domain.rounding
+        };
         let mut samples = Vec::new();
         let mut points = Vec::new();
         for (r, dr) in self.radial_rule(power, nearest) {
             let theta = shape.span(r)[side];
-            let at = self.point([r.max(1e3 * domain.rounding), theta]);
+            let at = self.point([r.max(least_r), theta]);
             let stretch = (1.0 - (0.5 * shape.curvatures[side] * r).powi(2))
                 .sqrt()
                 .recip();
@@ -224,15 +235,33 @@ impl<'a> CornerReader<'a> {
             points.push(at);
         }
         if !is_straight {
-            let inside: Vec<_> = points.iter().map(|&p| domain.beside(face, p)).collect();
-            self.read(&mut samples, &inside);
+            // Both sides of an interface take the same mean, so that only the dual function's jump counts.
+            let sides = [face, domain.twin(face).unwrap_or(face)];
+            let [own, other] = sides.map(|side| {
+                (self.states)(
+                    &points
+                        .iter()
+                        .map(|&p| domain.beside(side, p))
+                        .collect::<Vec<_>>(),
+                )
+            });
+            self.read(
+                &mut samples,
+                own.into_iter()
+                    .zip(other)
+                    .map(|(own, other)| (own + other) * 0.5),
+            );
         }
         for (sample, at) in samples.iter_mut().zip(points) {
             let data = || elastic.edge_data(face, at).unwrap_or(f64::NAN.into());
             match support {
                 Some(Support::Held) => sample.u = data() - self.at_vertex,
                 Some(Support::Loaded) => sample.traction = data(),
-                Some(Support::Sliding) | None => {}
+                Some(Support::Sliding) => {
+                    sample.traction = sample.normal * dot(sample.traction, sample.normal);
+                    sample.u -= sample.normal * dot(sample.u + self.at_vertex, sample.normal);
+                }
+                None => {}
             }
         }
         samples
@@ -363,6 +392,26 @@ impl Elastic<'_> {
             all.t_stresses.extend(own.t_stresses);
         }
         all
+    }
+
+    /// Returns u at a vertex. It meets the edges' conditions exactly, since a dual function would
+    /// magnify any misfit.
+    fn at_vertex(self, corner: usize, states: States<'_>) -> Point {
+        if let Some(held) = self.held_at_corner(corner) {
+            return held;
+        }
+        let wedge = &self.domain().wedges[corner];
+        let u = states(&[wedge.at])[0].u;
+        let edges = wedge.edges.into_iter().flatten();
+        let sliding = edges.filter(|&edge| self.support(edge) == Support::Sliding);
+        let tangents: Vec<_> = sliding
+            .map(|edge| self.domain().edges[edge].curve.tangent(wedge.at))
+            .collect();
+        match tangents[..] {
+            [] => u,
+            [first, last] if cross(first, last).abs() > PARALLEL => Point::ZERO,
+            [tangent, ..] => tangent * dot(tangent, u),
+        }
     }
 
     fn intensities_at(

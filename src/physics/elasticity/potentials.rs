@@ -114,6 +114,14 @@ pub(crate) struct CornerLog {
 }
 
 impl CornerLog {
+    /// Returns a point at which only polynomials are to be evaluated.
+    pub(crate) fn without_branch(z: Point) -> Self {
+        Self {
+            z,
+            log: [Point::ZERO; 3],
+        }
+    }
+
     pub(crate) fn polar(r: f64, theta: f64) -> Self {
         let r = r.max(1e-60);
         let z = Point::from_polar(r, theta);
@@ -164,7 +172,32 @@ impl Power {
         }
     }
 
+    /// Returns the motion for a logarithm that has been mapped round a hole or a slit. Then z^λ becomes a
+    /// function P, and ψ is made to keep ψ + zφ′ a multiple of P. So the displacement stays bounded at
+    /// the far tip of a slit, where P′ does not.
+    pub(crate) fn mapped_motion(self, at: CornerLog, kappa: f64) -> Motion {
+        let [value, first, second] = self.function(at);
+        let whole = self.psi + self.exponent * self.phi;
+        let psi = [
+            whole * value - self.phi * at.z * first,
+            whole * first - self.phi * (first + at.z * second),
+        ];
+        Motion::new(
+            at.z,
+            [value, first, second].map(|part| part * self.phi),
+            psi,
+            kappa,
+        )
+    }
+
     pub(crate) fn motion(self, at: CornerLog, kappa: f64) -> Motion {
+        let [value, first, second] = self.function(at);
+        let phi = [value, first, second].map(|part| part * self.phi);
+        Motion::new(at.z, phi, [value * self.psi, first * self.psi], kappa)
+    }
+
+    /// Returns z^λ, or z^λ log z, with two derivatives.
+    fn function(self, at: CornerLog) -> [Point; 3] {
         let [log, slope, bend] = at.log;
         let exponent = self.exponent;
         let power = (exponent * log).exp();
@@ -177,8 +210,7 @@ impl Power {
         let value = power * by_log[0];
         let first = power * by_log[1] * slope;
         let second = power * (by_log[2] * slope * slope + by_log[1] * bend);
-        let phi = [value, first, second].map(|part| part * self.phi);
-        Motion::new(at.z, phi, [value * self.psi, first * self.psi], kappa)
+        [value, first, second]
     }
 }
 

@@ -5,7 +5,8 @@
 //! ∮ σn + ∫ f = 0,
 //! ```
 //!
-//! and what they miss of that adds to the error of each force that no condition gives.
+//! and what they miss of that adds to the error of each force that no condition gives. If only one edge
+//! has such a force, the balance gives it.
 
 use super::{Elastic, States, Support};
 use crate::geometry::VertexId;
@@ -106,8 +107,8 @@ impl Elastic<'_> {
         }
     }
 
-    /// Returns the size of the force that the solution leaves over.
-    fn imbalance(self, area: &Rule, totals: &[EdgeTotals]) -> f64 {
+    /// Returns the force that the solution leaves over.
+    fn imbalance(self, area: &Rule, totals: &[EdgeTotals]) -> Point {
         let mut net: Point = totals.iter().map(|edge| edge.force).sum();
         for (&p, weight) in area
             .points
@@ -120,14 +121,26 @@ impl Elastic<'_> {
                 .unwrap_or_default()
                 * weight;
         }
-        if net.is_finite() { length(net) } else { 0.0 }
+        if net.is_finite() { net } else { Point::ZERO }
     }
 
     /// Integrates every quantity of a solution.
     pub(crate) fn integrate(self, rules: &QuantityRules, states: States<'_>) -> Vec<RawQuantity> {
         let domain = self.domain();
-        let totals = self.edge_totals(rules, states);
-        let imbalance = self.imbalance(&rules.area, &totals);
+        let mut totals = self.edge_totals(rules, states);
+        let mut imbalance = self.imbalance(&rules.area, &totals);
+        let error_of_data = totals.iter().map(|edge| edge.error_of_data).sum();
+        let reactions: Vec<_> = (0..totals.len())
+            .filter(|&edge| totals[edge].is_reaction)
+            .collect();
+        if let [first, ..] = reactions[..]
+            && reactions
+                .iter()
+                .all(|&edge| domain.edges[edge].id == domain.edges[first].id)
+        {
+            totals[first].force -= std::mem::take(&mut imbalance);
+            totals[first].error_of_data = error_of_data;
+        }
         let largest = totals
             .iter()
             .fold(0.0, |most, edge| edge.gross_force.max(most));
@@ -158,7 +171,7 @@ impl Elastic<'_> {
                     pieces(id).map(|piece| piece.error_of_data).sum::<f64>() * unit_of_force;
                 if pieces(id).any(|piece| piece.is_reaction) {
                     raw.size = largest * unit_of_force;
-                    raw.imbalance = imbalance * unit_of_force;
+                    raw.imbalance = length(imbalance) * unit_of_force;
                 }
                 raws.push(raw);
             }

@@ -19,6 +19,9 @@ const STIFFEST_BULK: f64 = 12.0;
 /// S is this many times G, over the edge's length. An edge gives way by the inverse share of u.
 const SPRING: f64 = 1e10;
 
+/// No solve has a smaller relative error than this.
+const ROUNDING: f64 = 1e-12;
+
 pub(crate) struct Elasticity<'a> {
     elastic: Elastic<'a>,
     is_mixed: bool,
@@ -73,9 +76,13 @@ impl Elastic<'_> {
         (0..self.domain().edges.len()).any(|edge| self.support(edge) == Support::Sliding)
     }
 
-    /// Returns the least relative error that the springs of sliding edges leave.
-    pub(crate) fn error_of_springs(self) -> f64 {
-        if self.slides() { 3.0 / SPRING } else { 0.0 }
+    /// Returns the least relative error that rounding and the springs of sliding edges leave.
+    pub(crate) fn least_error(self) -> f64 {
+        if self.slides() {
+            3.0 / SPRING
+        } else {
+            ROUNDING
+        }
     }
 
     /// Estimates by what factor the springs, and bending, magnify the rounding of a solve.

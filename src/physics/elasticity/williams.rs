@@ -109,6 +109,8 @@ pub(crate) struct Williams {
     /// These are the sectors, with their moduli in units of the domain's least.
     layers: Vec<Layer>,
     is_flow: bool,
+    /// This is true if no edge here has data, which would outweigh the corner's own functions.
+    is_at_rest: bool,
     /// This is the user's length of one unit.
     scale: f64,
     /// This is the domain's least modulus, in the user's units.
@@ -129,7 +131,12 @@ impl Williams {
                 .iter()
                 .rfind(|other| other.spectrum == own.spectrum && other.layers == own.layers)
             {
-                Some(alike) => own = alike.clone(),
+                Some(alike) => {
+                    own = Self {
+                        is_at_rest: own.is_at_rest,
+                        ..alike.clone()
+                    }
+                }
                 None => own.solve(),
             }
             all.push(own);
@@ -154,6 +161,11 @@ impl Williams {
             spectrum: Spectrum::new(&layers, supports),
             layers,
             is_flow: data.is_flow,
+            is_at_rest: wedge
+                .edges
+                .iter()
+                .flatten()
+                .all(|&edge| data.load(domain, edge).is_zero()),
             scale: domain.scale,
             modulus: domain.conductivity,
             functions: Vec::new(),
@@ -204,7 +216,7 @@ impl Williams {
     pub(crate) fn eddies(&self) -> Option<Eddies> {
         let exponent = self.leading;
         let size_ratio = (PI / exponent.im).exp();
-        (self.is_flow && exponent.im > 0.0).then(|| Eddies {
+        (self.is_flow && self.is_at_rest && exponent.im > 0.0).then(|| Eddies {
             exponent,
             size_ratio,
             strength_ratio: size_ratio.powf(exponent.re + 1.0),

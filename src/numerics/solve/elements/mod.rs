@@ -86,8 +86,8 @@ impl Comparison {
             .max(LEAST_SHARE_OF_LEVEL * level.abs());
         let of_elements = relative(remainder * rule.distance(&before, &after), norm);
         let of_data = relative(problem.unresolved_error(), norm);
-        let of_springs = problem.elastic().map_or(0.0, Elastic::error_of_springs);
-        let error = (of_elements + of_data).max(ROUNDING + problem.domain.rounding + of_springs);
+        let of_form = problem.elastic().map_or(0.0, Elastic::least_error);
+        let error = (of_elements + of_data).max(ROUNDING + problem.domain.rounding + of_form);
 
         // A γ is weighed by the size of its function, which a grain may stretch.
         let typical = norm / problem.domain.area().sqrt();

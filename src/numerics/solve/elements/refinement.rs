@@ -21,6 +21,8 @@ const STEP: usize = 2;
 const LEAST_DEGREE: usize = 4;
 /// The first degree is this much above the number of digits that are asked for.
 const DEGREES_OVER_DIGITS: f64 = 4.0;
+/// A solid or a flow meets its tolerance with one degree fewer.
+const DEGREES_OVER_DIGITS_OF_VECTOR: f64 = 3.0;
 /// For few digits, this many degrees for each are enough.
 const DEGREES_PER_DIGIT: f64 = 1.7;
 /// A mesh with more triangles than this is large.
@@ -34,6 +36,8 @@ const SHARE_OF_EIGENVALUE_DIGITS: f64 = 0.75;
 const DIGITS_OF_TIP: f64 = 5.0;
 /// It gives only this many if it is stretched to r^λ and u has a term like r too.
 const DIGITS_OF_MIXED_TIP: f64 = 3.0;
+/// Where the data of a solid or a flow jump, it gives only this many.
+const DIGITS_OF_JUMPING_TIP: f64 = 0.0;
 /// For up to this many digits, a corner that is not singular needs no ring.
 const DIGITS_WITHOUT_RINGS: f64 = 3.5;
 /// Where the data jump, γ is read far from the tip, and that takes this many rings.
@@ -133,7 +137,9 @@ fn first_rings(problem: &Problem, index: usize, digits: f64) -> usize {
         return for_transfer as usize;
     }
     let is_mixed = corner.is_singular() && !problem.is_pure(corner);
-    let of_tip = if is_mixed {
+    let of_tip = if problem.elastic().is_some() && problem.jump(index) != 0.0 {
+        DIGITS_OF_JUMPING_TIP
+    } else if is_mixed {
         DIGITS_OF_MIXED_TIP
     } else {
         DIGITS_OF_TIP
@@ -165,7 +171,13 @@ impl Plan {
         if grading.mesh.triangles.len() > MANY_TRIANGLES && !problem.peaks.is_empty() {
             digits = digits.min(DIGITS_ON_MANY_PEAKS);
         }
-        let degree = (digits + DEGREES_OVER_DIGITS).min(DEGREES_PER_DIGIT * digits);
+        let degree = (digits
+            + if problem.elastic().is_some() {
+                DEGREES_OVER_DIGITS_OF_VECTOR
+            } else {
+                DEGREES_OVER_DIGITS
+            })
+        .min(DEGREES_PER_DIGIT * digits);
         let degree = (degree.round() as usize).clamp(LEAST_DEGREE, MOST_DEGREE - 2 * STEP);
         for (index, rings) in grading.rings.iter_mut().enumerate() {
             *rings = first_rings(problem, index, digits);

@@ -1,9 +1,11 @@
 //! Published values and closed forms.
 
 mod general;
+mod mechanics;
 mod media;
 mod random;
 mod random_elements;
+mod random_mechanics;
 mod random_media;
 mod random_numbers;
 mod random_plain;

@@ -1,6 +1,7 @@
 //! Short runs of every method, against closed forms, published values and finite differences.
 
 mod general;
+mod mechanics;
 mod parts;
 mod phases;
 mod random;

@@ -1,5 +1,9 @@
 //! Seeded random problems with manufactured solutions, for the tests of both solvers.
 
+mod mechanics;
+
+pub(super) use mechanics::{random_body, random_notch};
+
 use std::f64::consts::{PI, TAU};
 
 use rand::{RngExt, SeedableRng};
