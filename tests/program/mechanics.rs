@@ -17,7 +17,7 @@ edges = ["free", { traction = [1, 0] }, "free", "clamped"]
 const CHANNEL: &str = include_str!("../format-3/stokes.toml");
 const COLUMN: &str = include_str!("../format-3/elastic.toml");
 const CRACK: &str = include_str!("../../presets/shear-crack.toml");
-/// Independent finite elements give the crack these K_I and K_II, and this u at [`POINT`].
+/// Independent finite elements give the crack these two K, and this u at [`POINT`].
 const INTENSITIES: [f64; 2] = [34.042_541, 4.536_940_6];
 const DISPLACEMENT: [f64; 2] = [1.348_617_0e-5, 1.377_599_0e-6];
 const POINT: &str = "4.054819935,11.844554886";
@@ -295,7 +295,7 @@ fn races_and_sweeps_speak_of_k() {
     assert!(!race.contains('γ') && !sweep.contains('γ'));
 }
 
-/// A small fillet's stress goes as K_I radius^(λ − 1).
+/// A small fillet's stress goes as K radius^(λ − 1).
 #[test]
 fn a_sweep_of_a_radius_gives_the_peak_stress() {
     let report = Scratch::new().json("sweep preset:l-bracket --vary radius --values 0.05,0.5");

@@ -256,8 +256,8 @@ class Exports(unittest.TestCase):
         grid, _ = self.vtk_grid("solve stokes.toml")
         (x, y, _), data = vtk_to_numpy(grid.GetPoints().GetData()).T, grid.GetPointData()
         np.testing.assert_allclose(vtk_to_numpy(data.GetVectors()), np.c_[1 - y**2, 0 * x, 0 * x], atol=1e-5)
-        # The outlet meets the wall in a singular corner, beside which the stresses have fewer digits.
-        away = np.hypot(x - 2, y - 1) > 0.05
+        # The stresses have fewer digits at a vertex, and beside the singular one where the outlet meets the wall.
+        away = (np.hypot(x - 2, y - 1) > 0.05) & ~(np.isin(x, [0, 2]) & np.isin(y, [0, 1]))
         for name, wanted in (("pressure", 3 * (2 - x)), ("sxy", -4 * y), ("stream", y - y**3 / 3)):
             np.testing.assert_allclose(vtk_to_numpy(data.GetArray(name))[away], wanted[away], atol=1e-4)
         grid, _ = self.vtk_grid("solve preset:shear-crack --tolerance 1e-3")

@@ -94,8 +94,8 @@ pub(crate) struct NotchReport {
     pub(crate) is_crack: bool,
 }
 
-/// Returns the angle at which a crack would grow. Its error is the most by which the errors of K_I and
-/// K_II can turn it.
+/// Returns the angle at which a crack would grow. Its error is the most by which the errors of its
+/// two K can turn it.
 fn measured_growth(k1: Measured, k2: Measured) -> Option<Measured> {
     let value = growth_angle(k1, k2)?;
     if !(k1.error + k2.error).is_finite() {

@@ -84,6 +84,7 @@ pub(crate) struct CornerReport {
 }
 
 #[derive(Serialize)]
+#[expect(clippy::struct_field_names, reason = "the JSON has these names")]
 pub(crate) struct Corners {
     pub(crate) title: String,
     pub(crate) corners: Vec<CornerReport>,
