@@ -11,7 +11,8 @@ use crate::math::Point;
 use crate::model::Draft;
 use crate::numerics::ladders::{self, Convergence};
 use crate::numerics::measure::{
-    Closeup, Cut, Errors, Expansion, Magnifier, NamedResult, Truth, cut, results, steepest,
+    Closeup, Cut, Errors, Expansion, Magnifier, NamedResult, StressCloseup, Truth, cut, results,
+    steepest,
 };
 use crate::numerics::solution::{Solution, View};
 use crate::physics::Fault;
@@ -65,6 +66,8 @@ impl PartialEq for Question {
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Finding {
     Corner(Option<(Box<Expansion>, Vec<Closeup>)>),
+    /// This is what is found at a corner of a solid or a flow.
+    Stresses(Vec<StressCloseup>),
     Rates(Vec<Convergence>),
     Errors(Vec<Errors>),
     Line(Vec<Cut>),
@@ -124,10 +127,23 @@ impl Question {
         Some((Box::new(expansion), closeups))
     }
 
+    /// Looks at a vertex of each solution of a solid or a flow.
+    fn stresses(&self, id: VertexId, magnifier: Magnifier) -> Vec<StressCloseup> {
+        let closeups = self.each_solution().map_while(|solution| {
+            let corners = &solution.problem.domain.corners;
+            let index = corners.iter().position(|corner| corner.id == id)?;
+            StressCloseup::new(solution, index, magnifier)
+        });
+        closeups.collect()
+    }
+
     pub(crate) fn answer(&self) -> Result<Finding, Fault> {
         let (_, direct) = &self.solutions[0];
         let (_, last) = &self.solutions[self.solutions.len() - 1];
         Ok(match self.topic {
+            Topic::Corner(id, magnifier) if direct.problem.elastic().is_some() => {
+                Finding::Stresses(self.stresses(id, magnifier))
+            }
             Topic::Corner(id, magnifier) => Finding::Corner(self.corner(id, magnifier)),
             Topic::Rates => Finding::Rates(ladders::ladders(direct)?),
             Topic::Errors => {

@@ -55,6 +55,11 @@ fn keys(ui: &mut Ui) {
     row(ui, "+ and −", "Zoom the picture, or a plot");
     row(ui, "Arrows, in a plot", "Read its values");
     row(ui, "Space, in a sketch", "Place a point at the cursor");
+    row(
+        ui,
+        "D, N, B in a solid or flow",
+        "Clamped or wall, free, sliding",
+    );
     for command in Command::keyed() {
         // A browser keeps those two keys for itself.
         if IN_BROWSER && matches!(command, Command::New | Command::Quit) {

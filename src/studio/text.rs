@@ -13,8 +13,10 @@ use crate::geometry::{Owner, VertexId};
 use crate::math::{Measured, Point};
 use crate::notation::maths::Typesetting;
 use crate::notation::{maths, short};
+use crate::physics::Kind;
 use crate::physics::diffusion::ProfileKind;
 use crate::physics::diffusion::SingularFunction;
+use crate::physics::elasticity::Loading;
 use crate::studio::theme;
 use crate::studio::theme::Palette;
 
@@ -162,6 +164,26 @@ pub(super) fn title(draft: &crate::model::Draft) -> &str {
 /// Names the part that a vertex belongs to, as in "Region 2".
 pub(super) fn owner(id: VertexId) -> String {
     sentence(&id.owner.to_string()).trim_end_matches('.').into()
+}
+
+/// Returns the program's own words for a kind of equation. A solid or a flow has K in place of γ.
+pub(super) fn worded(words: &str, kind: Kind) -> String {
+    if kind.is_mechanical() {
+        words.replace('γ', "K")
+    } else {
+        words.into()
+    }
+}
+
+/// Names the K of a solid or a flow, for [`typeset`].
+pub(super) fn factor(loading: Loading) -> &'static str {
+    match loading {
+        Loading::Opening => "$K_{I}$",
+        Loading::Shearing => "$K_{II}$",
+        Loading::General => "$K$",
+        Loading::RealPart => "$Re K$",
+        Loading::ImaginaryPart => "$Im K$",
+    }
 }
 
 /// Writes a singular function, for [`typeset`].

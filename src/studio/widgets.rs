@@ -121,6 +121,27 @@ pub(super) fn formula(
     response
 }
 
+/// Shows the formulas of a vector's parts along x and y, which share the rest of the row.
+pub(super) fn vector(
+    ui: &mut Ui,
+    [x, y]: [&mut String; 2],
+    name: &str,
+    hint: &'static str,
+    faulty: bool,
+) -> [Response; 2] {
+    const LABEL_WIDTH: f32 = 18.0;
+    let width = 0.5 * ui.available_width() - LABEL_WIDTH - ui.spacing().item_spacing.x;
+    [("x", x), ("y", y)].map(|(axis, source)| {
+        remark(ui, &format!("${axis}$:"));
+        let name = format!("{name}, along {axis}");
+        let size = vec2(width, ui.spacing().interact_size.y);
+        let field = ui.allocate_ui(size, |ui| formula(ui, source, &name, hint, faulty));
+        field.inner.on_hover_text(format!(
+            "The part along {axis}, as a number or a formula in x and y"
+        ))
+    })
+}
+
 /// Takes the focus from a formula when Undo is pressed. In a formula, Undo is the document's, which
 /// takes back all that was typed. The field's own would stop half-way.
 pub(super) fn leave_formula_to_undo(ctx: &egui::Context) {

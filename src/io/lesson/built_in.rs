@@ -28,6 +28,9 @@ const FILES: &[(&str, &str)] = files![
     "11-no-boundary",
     "12-lightning-rod",
     "13-series-fails",
+    "14-crack-and-notch",
+    "15-bonded-corner",
+    "16-eddies",
 ];
 
 /// Answers are kept under a lesson's key, which is the checksum of its text. These lessons have been

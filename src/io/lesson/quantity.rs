@@ -2,6 +2,7 @@
 
 use strum::{IntoStaticStr, VariantArray};
 
+use crate::io::picture::names::eddies;
 use crate::notation::{Choice, rounded};
 use crate::numerics::measure;
 use crate::numerics::solution::{Solution, View};
@@ -15,6 +16,12 @@ pub(crate) enum Observable {
     Angle,
     /// This is the corner's lowest exponent.
     Lambda,
+    /// This is the imaginary part of that exponent, which only a solid or a flow can have.
+    LambdaImaginary,
+    /// Each eddy in the corner is this many times smaller than the last.
+    EddySize,
+    /// It is this many times weaker.
+    EddyStrength,
     /// This is the direct solve's γ, for the mode and the height in view.
     Gamma,
     /// This is the γ that is extracted from the present run.
@@ -78,6 +85,8 @@ pub(crate) enum Observable {
     Surface,
     /// This is one if flux lines are shown, and else zero.
     FluxLines,
+    /// This is one if the deformed shape is shown, and else zero.
+    Deformed,
 }
 
 impl Observable {
@@ -103,7 +112,15 @@ impl Observable {
     pub(super) fn is_of_viewpoint(self) -> bool {
         matches!(
             self,
-            Self::Angle | Self::Lambda | Self::Gamma | Self::Eigenvalue | Self::Mode | Self::Height
+            Self::Angle
+                | Self::Lambda
+                | Self::LambdaImaginary
+                | Self::EddySize
+                | Self::EddyStrength
+                | Self::Gamma
+                | Self::Eigenvalue
+                | Self::Mode
+                | Self::Height
         )
     }
 }
@@ -150,6 +167,13 @@ impl ProblemValues<'_> {
         let value = match quantity {
             Observable::Angle => self.corner?.angle.to_degrees(),
             Observable::Lambda => self.corner?.leading_exponent(),
+            Observable::LambdaImaginary => self
+                .corner?
+                .williams
+                .as_ref()
+                .map_or(0.0, |williams| williams.leading.im),
+            Observable::EddySize => eddies(self.corner?)?.size_ratio,
+            Observable::EddyStrength => eddies(self.corner?)?.strength_ratio,
             Observable::Gamma => self.gamma(self.direct?)?,
             Observable::SingularCorners => {
                 let corners = self.domain?.corners.iter();

@@ -56,6 +56,7 @@ pub(crate) struct LessonStep {
     pub(crate) zoom: Option<u8>,
     pub(crate) surface: Option<bool>,
     pub(crate) flux_lines: Option<bool>,
+    pub(crate) deformed: Option<bool>,
     /// This says whether the step needs a race, and starts one if there is none.
     pub(crate) race: bool,
     pub(crate) say: String,

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::expansion::Expansion;
 use crate::math::{Jet3, Point, Site};
 use crate::numerics::solution::{Solution, View};
+use crate::physics::diffusion::Condition;
 use crate::physics::diffusion::{Corner, ExpansionTerm};
 
 /// A corner can be magnified by up to this many powers of ten.
@@ -44,6 +45,20 @@ fn strongest_theta(corner: &Corner) -> f64 {
         .map_or(0.0, |(theta, _)| theta)
 }
 
+/// Returns the θ at which a solid is bonded to another or to its support. Any other corner, and any of a
+/// flow, gives its bisector.
+fn theta_of_bond(corner: &Corner) -> f64 {
+    let conditions = corner
+        .flanks
+        .map(|flanks| flanks.map(|flank| flank.condition));
+    match conditions {
+        _ if corner.sectors.len() > 1 => corner.sectors[1].from + EDGE_GAP,
+        Some([Condition::Clamped | Condition::Displacement, _]) => theta_at(corner, 0.0),
+        Some([_, Condition::Clamped | Condition::Displacement]) => theta_at(corner, 1.0),
+        _ => 0.5 * corner.angle,
+    }
+}
+
 /// How a corner is looked at.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Magnifier {
@@ -63,6 +78,8 @@ impl Magnifier {
     pub(crate) fn theta(self, corner: &Corner) -> f64 {
         if let Some(share) = self.ray {
             theta_at(corner, share)
+        } else if corner.williams.is_some() {
+            theta_of_bond(corner)
         } else if corner.joins_materials() {
             strongest_theta(corner)
         } else if corner.is_mixed() || corner.is_sine() {
@@ -219,9 +236,7 @@ impl Remnant<'_> {
     fn arc(&self) -> Vec<[f64; 2]> {
         let corner = &self.expansion.corner;
         let radius = self.magnifier.arc_radius(corner);
-        let angles: Vec<f64> = (0..=ARC_STEPS)
-            .map(|k| theta_at(corner, f64::from(k) / f64::from(ARC_STEPS)))
-            .collect();
+        let angles = arc_angles(corner);
         let jets = self.jets(angles.iter().map(|&theta| corner.ray(theta) * radius));
         if !jets
             .iter()
@@ -236,9 +251,16 @@ impl Remnant<'_> {
     }
 }
 
+/// Returns evenly spaced θ, from one edge of a corner to the other.
+pub(super) fn arc_angles(corner: &Corner) -> Vec<f64> {
+    (0..=ARC_STEPS)
+        .map(|k| theta_at(corner, f64::from(k) / f64::from(ARC_STEPS)))
+        .collect()
+}
+
 /// Returns radii that ascend in equal ratios, from below the deepest magnification to near the
 /// corner's clearance.
-fn ray_radii(corner: &Corner) -> Vec<f64> {
+pub(super) fn ray_radii(corner: &Corner) -> Vec<f64> {
     let steps = (0..=POINTS_PER_DECADE * (DEEPEST + 1)).rev();
     let decades = steps.map(|k| f64::from(k) / f64::from(POINTS_PER_DECADE));
     decades

@@ -7,6 +7,8 @@ mod errors;
 mod expansion;
 mod integrals;
 mod results;
+#[cfg(feature = "gui")]
+mod stresses;
 
 #[cfg(feature = "gui")]
 use serde::{Deserialize, Serialize};
@@ -26,6 +28,8 @@ pub(crate) use errors::{Errors, Norm, Truth};
 pub(crate) use expansion::Expansion;
 pub(crate) use integrals::Integrals;
 pub(crate) use results::{NamedResult, ResultMeter, result_of, results};
+#[cfg(feature = "gui")]
+pub(crate) use stresses::{PolarSample, StressCloseup};
 
 /// An edge or a cut is sampled in this many equal steps.
 const STEPS: u16 = 400;
@@ -35,7 +39,7 @@ const STEPS: u16 = 400;
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Cut {
     /// Each entry is the distance along the line, u and |∇u|. The last two are undefined outside
-    /// the domain.
+    /// the domain. A solid or a flow has its [`cut_fields`] in their place.
     pub(crate) samples: Vec<[f64; 3]>,
     pub(crate) integrals: Integrals,
 }
@@ -71,6 +75,19 @@ pub(crate) fn steepest(solution: &Solution, id: VertexId) -> f64 {
     slopes.into_iter().fold(0.0, f64::max)
 }
 
+/// Names the two fields that a cut through a solid or a flow has.
+#[cfg(feature = "gui")]
+pub(crate) fn cut_fields(is_flow: bool) -> [Field; 2] {
+    [
+        Field::Solution,
+        if is_flow {
+            Field::Pressure
+        } else {
+            Field::VonMises
+        },
+    ]
+}
+
 /// Samples a solution between two points in the user's units.
 #[cfg(feature = "gui")]
 pub(crate) fn cut(solution: &Solution, [from, to]: [Point; 2], view: View) -> Result<Cut, Fault> {
@@ -82,6 +99,17 @@ pub(crate) fn cut(solution: &Solution, [from, to]: [Point; 2], view: View) -> Re
         .map(|share| from + (to - from) * share)
         .map(|p| [p.re, p.im, view.z])
         .collect();
+    if let Some(elastic) = solution.problem.elastic() {
+        let points: Vec<_> = points.iter().map(|&[x, y, _]| Point::new(x, y)).collect();
+        let [first, second] =
+            cut_fields(elastic.is_flow()).map(|field| solution.field_at(field, &points));
+        let samples =
+            (0..shares.len()).map(|k| [shares[k] * length(to - from), first[k], second[k]]);
+        return Ok(Cut {
+            samples: samples.collect(),
+            integrals: Integrals::new(solution, view)?,
+        });
+    }
     let mut samples = Vec::with_capacity(shares.len());
     for (share, row) in shares.iter().zip(solution.samples(&points, view.mode)) {
         let gradient = &row[1..];

@@ -9,6 +9,8 @@ use crate::io;
 use crate::io::export::Table;
 use crate::model::Draft;
 use crate::numerics::measure::DEEPEST;
+use crate::physics::Kind;
+use crate::physics::diffusion::Condition;
 use crate::studio::panels::plot::shrink;
 use crate::studio::state::{Chrome, Command, Product, Tab, Tool};
 use crate::studio::study::{Playback, Study, watched};
@@ -144,6 +146,33 @@ impl App {
         self.viewer.canvas.take(Tool::Select, outlines);
     }
 
+    fn tag(&mut self, condition: Condition) {
+        let draft = &mut self.document.case.draft;
+        if let Some(own) = outline::keyed_like(condition, draft.kind) {
+            self.viewer.canvas.tag(&mut draft.outlines, own);
+        }
+    }
+
+    /// Changes the kind of equation, and says what that has left out.
+    fn pose(&mut self, kind: Kind) {
+        let draft = &mut self.document.case.draft;
+        self.shell.notice = outline::change_kind(draft, kind);
+        if self.shell.notice.is_some() || self.viewer.canvas.tool == Tool::Well {
+            self.viewer.canvas.recover(&draft.outlines);
+        }
+    }
+
+    /// Starts a new drawing. A solid stays a solid and a flow a flow, with their material.
+    fn start(&mut self, mut draft: Draft) {
+        let old = &self.document.case.draft;
+        if old.kind.is_mechanical() {
+            outline::change_kind(&mut draft, old.kind);
+            draft.plane = old.plane;
+            outline::copy_material(&old.outlines, &mut draft.outlines[0], old.kind);
+        }
+        self.introduce(draft.into(), None);
+    }
+
     fn set_chrome(&mut self, chrome: Chrome) {
         self.viewer.chrome = chrome;
         self.viewer.is_welcoming = false;
@@ -178,10 +207,10 @@ impl App {
                     source: "1".into(),
                     ..Draft::default()
                 };
-                self.introduce(draft.into(), None);
+                self.start(draft);
             }
             Command::Preset(index) => self.introduce(io::presets()[index].case(), None),
-            Command::Start(shape) => self.introduce(shape.draft().into(), None),
+            Command::Start(shape) => self.start(shape.draft()),
             Command::Open => self.ask_for(ctx, Purpose::Open),
             Command::Import => self.ask_for(ctx, Purpose::Import),
             Command::Save => self.save(ctx),
@@ -201,7 +230,8 @@ impl App {
             Command::SelectEdges => self.viewer.canvas.select_boundary(outlines),
             Command::SelectNext => self.viewer.canvas.select_next(outlines),
             Command::SelectPrevious => self.viewer.canvas.select_previous(outlines),
-            Command::Tag(condition) => self.viewer.canvas.tag(outlines, condition),
+            Command::Tag(condition) => self.tag(condition),
+            Command::Pose(kind) => self.pose(kind),
             Command::Split => self.viewer.canvas.split(outlines),
             Command::Round => self.viewer.canvas.round(outlines),
             Command::Straighten => self.viewer.canvas.straighten(outlines),

@@ -245,6 +245,7 @@ impl App {
     /// Returns whether the picture is that of a single run, whose two parts the user wants to see.
     fn has_sum(&self) -> bool {
         self.viewer.preferences.sum
+            && !self.study.kind().is_mechanical()
             && self.viewer.chrome == Chrome::Full
             && !self.viewer.is_welcoming
             && self.study.source() == FieldSource::Network

@@ -27,7 +27,8 @@ use crate::jobs::worker::Workers;
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
 use crate::physics::Kind;
-use crate::physics::diffusion::Field;
+use crate::studio::state::usual_field;
+
 use crate::platform::{Stopwatch, disk};
 use crate::studio::canvas::{is_control_focused, usual_probe};
 use crate::studio::controls::Controls;
@@ -159,7 +160,7 @@ impl App {
 
     pub(super) fn open(&mut self, case: Case, path: Option<PathBuf>) {
         if std::mem::take(&mut self.viewer.is_welcoming) {
-            self.study.look.field = Field::Solution;
+            self.study.look.field = usual_field(case.draft.kind);
         }
         self.document.open(case, path);
         self.greet_problem();

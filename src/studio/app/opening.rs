@@ -93,7 +93,7 @@ impl App {
         if let Some(lesson) = lesson {
             self.join_lesson(lesson, view.step(), case);
         } else {
-            self.study.look = Look::default();
+            self.study.look = Look::of(self.study.kind());
             self.introduce(case.unwrap_or_default(), None);
         }
         view.apply(&mut self.viewer, &mut self.study, &self.document.case.draft);

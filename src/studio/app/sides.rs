@@ -153,7 +153,7 @@ impl App {
             .content_margin(12)
             .show(ui, |ui| {
                 if self.viewer.offers(ControlGroup::Equation) {
-                    equation::show(ui, draft, &self.study);
+                    equation::show(ui, draft, &self.study, &mut self.controls.asked);
                     ui.add_space(10.0);
                 }
                 if self.viewer.offers(ControlGroup::Corners) {

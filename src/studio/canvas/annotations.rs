@@ -7,6 +7,8 @@ use super::boundary::on_screen;
 use super::labels::{Freedom, Label, Labels, Site};
 use super::{Scene, notes, wording};
 use crate::geometry::{Role, VertexId};
+use crate::io::picture::names::{edge_data, has_data};
+use crate::io::picture::signs;
 use crate::math::{Curve, dot};
 use crate::model::{Draft, Fillet};
 use crate::physics::diffusion::Vertex;
@@ -24,7 +26,8 @@ const NAME_WIDTH: f32 = 140.0;
 const MOST_PEAKS: usize = 6;
 
 /// Numbers the edges of a faulty drawing, since the message about it names them.
-pub(super) fn number_edges(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
+pub(super) fn number_edges(scene: Scene, labels: &mut Labels, draft: &Draft) {
+    let outlines = &draft.outlines;
     let edges = outline::ids(outlines).filter(|id| outlines[id.outline].role != Role::Well);
     for id in edges.take(200) {
         let number = format!("edge {id}");
@@ -34,7 +37,7 @@ pub(super) fn number_edges(scene: Scene, labels: &mut Labels, outlines: &Outline
             gap: 5.0,
             freedom: Freedom::AlongEdge,
             border: None,
-            note: notes::edge(outlines, id),
+            note: notes::edge(draft, id),
         });
     }
 }
@@ -102,11 +105,6 @@ fn is_named(edge: &Vertex) -> bool {
     !edge.name.trim().is_empty()
 }
 
-/// Returns whether an edge's data are worth a label.
-fn has_data(edge: &Vertex) -> bool {
-    !["", "0", "exact"].contains(&edge.data.trim()) || edge.condition.has_alpha()
-}
-
 /// Groups the edges of the boundary. Edges that follow each other under one name are one group.
 fn named_runs(outlines: &Outlines) -> Vec<Vec<VertexId>> {
     let mut runs: Vec<Vec<VertexId>> = Vec::new();
@@ -132,7 +130,8 @@ fn named_runs(outlines: &Outlines) -> Vec<Vec<VertexId>> {
 }
 
 /// Writes each edge's name beside it. An edge with no name shows its data, if it has any.
-pub(super) fn edges(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
+pub(super) fn edges(scene: Scene, labels: &mut Labels, draft: &Draft) {
+    let outlines = &draft.outlines;
     for run in named_runs(outlines) {
         let id = most_visible(scene, outlines, &run);
         let ring = &outlines[id.outline];
@@ -148,17 +147,17 @@ pub(super) fn edges(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
             && visible_length(scene, outlines, id) >= ROOM_FOR_DATA
         {
             let subject = wording::condition_subject(outlines, edge);
-            formula_words(&subject, &edge.data, colour)
+            formula_words(&subject, &edge_data(edge), colour)
         } else {
             continue;
         };
         labels.place(Label {
             words,
             sites: sites_outside(scene, outlines, id),
-            gap: 7.0,
+            gap: 7.0 + signs::depth(edge.condition) as f32,
             freedom: Freedom::AlongEdge,
             border: Some(scene.palette.line),
-            note: notes::edge(outlines, id),
+            note: notes::edge(draft, id),
         });
     }
 }
@@ -195,7 +194,8 @@ fn is_reentrant_fillet(outlines: &Outlines, id: VertexId) -> bool {
 }
 
 /// Rings each point source, and keeps labels off it.
-pub(super) fn point_sources(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
+pub(super) fn point_sources(scene: Scene, labels: &mut Labels, draft: &Draft) {
+    let outlines = &draft.outlines;
     let Scene {
         painter,
         camera,
@@ -205,12 +205,13 @@ pub(super) fn point_sources(scene: Scene, labels: &mut Labels, outlines: &Outlin
         let at = camera.screen_from_user(outlines[id.outline][id.index].at);
         painter.circle_stroke(at, 7.0, Stroke::new(4.0, palette.paper));
         painter.circle_stroke(at, 7.0, Stroke::new(2.0, palette.singular));
-        labels.keep_clear(at, 9.0, notes::edge(outlines, id));
+        labels.keep_clear(at, 9.0, notes::edge(draft, id));
     }
 }
 
 /// Names what each region, floating hole and point source holds.
-pub(super) fn media(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
+pub(super) fn media(scene: Scene, labels: &mut Labels, draft: &Draft) {
+    let outlines = &draft.outlines;
     let ink = scene.palette.ink;
     for first in outline::ids(outlines).filter(|id| id.index == 0) {
         let ring = &outlines[first.outline];
@@ -220,11 +221,11 @@ pub(super) fn media(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
             Role::Floating => formula_words("Flux", &ring.load, ink),
             Role::Well => formula_words("Strength", &ring.load, ink),
             Role::Region if ring.material.trim().is_empty() => {
-                text::typeset(&wording::properties(ring), 12.0, ink)
+                text::typeset(&wording::properties(ring, draft.kind), 12.0, ink)
             }
             Role::Region => {
                 let mut words = name_words(&ring.material, ink);
-                let properties = format!(", {}", wording::properties(ring));
+                let properties = format!(", {}", wording::properties(ring, draft.kind));
                 text::append(&mut words, &properties, 12.0, ink);
                 words
             }
@@ -245,7 +246,7 @@ pub(super) fn media(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
             gap,
             freedom: Freedom::Roaming,
             border: Some(scene.palette.line),
-            note: notes::edge(outlines, id),
+            note: notes::edge(draft, id),
         });
     }
 }

@@ -5,6 +5,7 @@ use egui::{Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
 use super::corners::Ring;
 use super::labels::{Freedom, Label, Labels, Site};
+use super::mechanics;
 use super::pointer::Hit;
 use super::{Canvas, Scene, annotations, axis, corners, notes};
 use crate::geometry::{Contour as _, Role, VertexId};
@@ -42,30 +43,34 @@ impl Canvas {
         } else {
             Vec::new()
         };
+        mechanics::paint_signs(scene, study);
         self.paint_edges(scene, draft, study, hovered_edge);
         axis::paint(scene, draft);
         for ring in &rings {
             ring.paint(scene, labels);
         }
+        if self.tool == Tool::Select {
+            mechanics::paint_growth(scene, labels, study);
+        }
         vertices(scene, outlines, &rings, &in_hand);
         for id in self.selection.single_edge().into_iter().chain(hovered_edge) {
             bending_handle(scene, outlines, id);
         }
-        annotations::point_sources(scene, labels, outlines);
+        annotations::point_sources(scene, labels, draft);
 
         corners::label_rings(scene, labels, &rings, &in_hand);
         axis::label(scene, labels, draft);
         match &study.domain {
             Some(domain) if self.tool == Tool::Select => {
                 annotations::peaks(scene, labels, draft, study);
-                annotations::edges(scene, labels, outlines);
-                annotations::media(scene, labels, outlines);
+                annotations::edges(scene, labels, draft);
+                annotations::media(scene, labels, draft);
                 corners::number(scene, labels, domain, &rings);
             }
-            Some(_) => annotations::media(scene, labels, outlines),
+            Some(_) => annotations::media(scene, labels, draft),
             None => {
-                annotations::number_edges(scene, labels, outlines);
-                annotations::media(scene, labels, outlines);
+                annotations::number_edges(scene, labels, draft);
+                annotations::media(scene, labels, draft);
             }
         }
         for fault in study.faults.iter().chain(&study.mishap) {

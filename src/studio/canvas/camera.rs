@@ -181,7 +181,7 @@ impl Camera {
     }
 
     /// Returns the view, and a little more.
-    fn surroundings(&self) -> Region {
+    pub(super) fn surroundings(&self) -> Region {
         Region::between(self.visible()).widened(20.0 * self.pixel())
     }
 

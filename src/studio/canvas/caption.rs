@@ -7,6 +7,7 @@ use egui::text::LayoutJob;
 use egui::{FontId, Galley, Pos2, Rect, vec2};
 
 use super::{Scene, labels, wording};
+use crate::io::picture::FieldNames;
 use crate::io::picture::{Picture, round_step};
 use crate::math::Point;
 use crate::model::Meaning;
@@ -17,10 +18,17 @@ use crate::studio::{text, theme};
 const READOUT_SIZE: f32 = 12.5;
 
 /// Names a field with its unit, unless the problem says nothing of what u is.
-pub(super) fn meaningful_name(field: Field, meaning: &Meaning) -> Option<String> {
+pub(super) fn meaningful_name(names: FieldNames, meaning: &Meaning) -> Option<String> {
     let [name, unit, length] =
         [&meaning.name, &meaning.unit, &meaning.length].map(|words| wording::name(words));
-    (!name.is_empty() || !unit.is_empty()).then(|| field.named_after(&name, &unit, &length))
+    let is_named = !name.is_empty() || !unit.is_empty();
+    let fitted = Meaning {
+        name,
+        unit,
+        length,
+        ..Meaning::default()
+    };
+    (is_named && names.follows_u()).then(|| names.in_words(&fitted))
 }
 
 /// The caption says which field is shown, and whose. It is laid out before the labels so that they
@@ -32,22 +40,26 @@ pub(super) struct Caption {
 }
 
 impl Caption {
-    pub(super) fn new(scene: Scene, field: Field, whose: &str, meaning: &Meaning) -> Self {
+    pub(super) fn new(scene: Scene, picture: &Picture, whose: &str, meaning: &Meaning) -> Self {
         let Scene {
             painter,
             camera,
             palette,
         } = scene;
         let width = camera.rect.width() - 20.0;
-        let mut title = match meaningful_name(field, meaning) {
+        let mut title = match meaningful_name(picture.field_names(), meaning) {
             Some(name) => wording::verbatim(&name, 15.0, palette.ink),
-            None => text::typeset(field.entry().title, 15.0, palette.ink),
+            None => text::typeset(picture.field_names().entry().title, 15.0, palette.ink),
         };
         title.wrap.max_width = width;
         title.wrap.max_rows = 2;
         let title = painter.layout_job(title);
+        let whose = match picture.exaggeration {
+            Some(exaggeration) => format!("{whose}, {}", exaggeration.in_words()),
+            None => whose.into(),
+        };
         let whose = match wording::name(&meaning.length) {
-            length if length.is_empty() => whose.into(),
+            length if length.is_empty() => whose,
             length => format!("{whose}. Lengths in {length}"),
         };
         let font = FontId::proportional(theme::SMALL + 0.5);
@@ -102,16 +114,26 @@ pub(super) fn read_value(scene: Scene, picture: &Picture, meaning: &Meaning, pos
     if picture.field == Field::Solution && !name.is_empty() {
         wording::append_verbatim(&mut words, &name, READOUT_SIZE, palette.paper);
     } else {
-        let symbol = picture.field.entry().symbol;
+        let symbol = picture.field_names().entry().symbol;
         text::append(&mut words, symbol, READOUT_SIZE, palette.paper);
     }
-    let unit = wording::unit_of(picture.field, meaning);
+    let has_unit = picture.field_names().follows_u();
+    let unit = if has_unit {
+        wording::unit_of(picture.field, meaning)
+    } else {
+        String::new()
+    };
     let value = wording::with_unit(&notation::printed(value, 3), &unit);
     let step = round_step(camera.pixel());
     let [x, y] =
         [at.re, at.im].map(|coordinate| notation::tick((coordinate / step).round() * step, step));
     let place = wording::with_unit(&format!("({x}, {y})"), &meaning.length);
-    let rest = format!(" ≈ {value}\n{place}");
+    // The point of a deformed solid that is under the pointer has come from elsewhere.
+    let rest = if picture.exaggeration.is_some() {
+        format!(" ≈ {value}")
+    } else {
+        format!(" ≈ {value}\n{place}")
+    };
     wording::append_verbatim(&mut words, &rest, READOUT_SIZE, palette.paper);
     labels::readout(scene, position, words);
 }

@@ -129,8 +129,8 @@ impl Canvas {
 
     pub(in crate::studio) fn tag(&self, outlines: &mut Outlines, condition: Condition) {
         for id in self.selection.edges() {
+            outline::tag(outlines, *id, condition);
             let ring = &mut outlines[id.outline];
-            ring[id.index].condition = condition;
             if ring.role == Role::Floating {
                 ring.role = Role::Boundary;
             }

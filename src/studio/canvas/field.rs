@@ -14,6 +14,7 @@ use crate::io::picture::{ColourMap, Picture, Scale, round_step};
 use crate::math::{Point, cross};
 use crate::model::Meaning;
 use crate::notation;
+use crate::physics::diffusion::Field;
 
 /// Wires that are shorter than the first of these lengths, in screen points, would beat against the
 /// pixels. They fade in until they have the second.
@@ -44,7 +45,7 @@ impl<'a> ColourBar<'a> {
             canvas.right_center() - vec2(37.0, 10.0),
             vec2(66.0, height + 44.0),
         );
-        let name = caption::meaningful_name(picture.field, meaning);
+        let name = caption::meaningful_name(picture.field_names(), meaning);
         let heading = name.filter(|_| picture.beside.is_none()).map(|name| {
             let mut words = wording::verbatim(&name, 11.0, scene.palette.ink);
             words.wrap.max_width = HEADING_WIDTH;
@@ -110,10 +111,22 @@ impl Maps {
         if faint {
             return;
         }
-        if contours {
+        if picture.exaggeration.is_some() {
+            for ends in picture
+                .mesh
+                .rim()
+                .into_iter()
+                .filter_map(|ends| camera.clip(ends))
+            {
+                painter.line_segment(ends, Stroke::new(1.2, scene.palette.ink));
+            }
+        }
+        let is_stream = picture.field == Field::Stream;
+        if contours || is_stream {
+            let alpha = if is_stream { 220 } else { 95 };
             for line in &picture.contours {
                 let points = smoothed(&on_screen(scene, line));
-                painter.line(points, Stroke::new(1.0, ink(map, 95)));
+                painter.line(points, Stroke::new(1.0, ink(map, alpha)));
             }
         }
         for line in &picture.flux_lines {

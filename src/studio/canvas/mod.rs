@@ -11,6 +11,7 @@ mod field;
 mod footprint;
 mod keyboard;
 mod labels;
+pub(super) mod mechanics;
 pub(super) mod notes;
 mod nudging;
 mod overlays;

@@ -3,8 +3,9 @@
 
 use super::wording;
 use crate::geometry::{Role, VertexId};
+use crate::model::Draft;
+use crate::physics::diffusion::Property;
 use crate::physics::diffusion::{Condition, Corner};
-use crate::studio::outline::Outlines;
 use crate::studio::text;
 
 pub(in crate::studio) const SINGULAR_CORNER: &str = "A ring marks a singular corner. The \
@@ -15,7 +16,7 @@ pub(in crate::studio) const ALPHA: &str = "α says how easily heat, or whatever 
     Robin edge. At 0 the edge is insulated. A large α holds u close to the value outside, which is \
     the edge's data divided by α.";
 
-pub(in crate::studio) const CONDUCTIVITY: &str = "k is the conductivity, which says how easily \
+const CONDUCTIVITY: &str = "k is the conductivity, which says how easily \
     heat, or whatever flows, passes through the material. An insulator has a small k.";
 
 pub(in crate::studio) const AXIS: &str =
@@ -28,9 +29,9 @@ pub(in crate::studio) const FLOATING: &str = "A floating hole has one value of u
 pub(in crate::studio) const POINT_SOURCE: &str = "A point source feeds heat, charge or water in \
     at one point. Its strength says how much, and is negative for a sink.";
 
-pub(in crate::studio) const PEAK: &str = "|∇u| is how steep the solution is, and this is its \
-    largest value along the arc. Rounding a singular corner makes that finite. The smaller the \
-    radius, the higher the peak.";
+pub(in crate::studio) const PEAK: &str = "This is the largest value along the arc of the stress, or \
+    of the steepness |∇u|. Rounding a singular corner makes that finite. The smaller the radius, the \
+    higher the peak.";
 
 pub(super) const PROBE_END: &str = "This is an end of the probe line, along which the solution is \
     plotted. Drag it, or reach it with Tab and move it with the arrow keys.";
@@ -60,6 +61,14 @@ pub(in crate::studio) fn condition(condition: Condition) -> &'static str {
     }
 }
 
+pub(in crate::studio) fn property(property: Property) -> &'static str {
+    if property == Property::Conductivity {
+        CONDUCTIVITY
+    } else {
+        property.entry().meaning
+    }
+}
+
 /// Explains the ring round a corner, and the exponent beside it.
 pub(super) fn ring(corner: &Corner) -> String {
     let name = text::item("Vertex", corner.id);
@@ -82,13 +91,13 @@ pub(super) fn vertex(id: VertexId) -> String {
 }
 
 /// Says what holds on an edge, and what that means.
-pub(super) fn edge(outlines: &Outlines, id: VertexId) -> String {
-    let ring = &outlines[id.outline];
+pub(super) fn edge(draft: &Draft, id: VertexId) -> String {
+    let ring = &draft.outlines[id.outline];
     let meaning = match ring.role {
         Role::Boundary => condition(ring[id.index].condition),
         Role::Floating => FLOATING,
-        Role::Region => CONDUCTIVITY,
+        Role::Region => property(draft.kind.entry().properties[0]),
         Role::Well => POINT_SOURCE,
     };
-    format!("{}.\n{meaning}", wording::edge(outlines, id))
+    format!("{}.\n{meaning}", wording::edge(draft, id))
 }

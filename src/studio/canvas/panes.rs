@@ -188,7 +188,7 @@ impl Canvas {
                 caption::read_value(scene, picture, &draft.meaning, position);
             }
         }
-        Caption::new(scene, picture.field, &shown.captions[1], &draft.meaning).paint(scene);
+        Caption::new(scene, picture, &shown.captions[1], &draft.meaning).paint(scene);
         let divider = Stroke::new(1.0, palette.line);
         painter.vline(camera.rect.left(), response.rect.y_range(), divider);
     }
@@ -202,7 +202,7 @@ impl Canvas {
         };
         let picture = &shown.picture;
         surface::paint(scene, self.camera.room(), self.relief(picture, study));
-        Caption::new(scene, picture.field, whose(study, shown), meaning).paint(scene);
+        Caption::new(scene, picture, whose(study, shown), meaning).paint(scene);
         let bar = ColourBar::new(scene, showing.response.rect, picture, meaning);
         self.maps.colour_bar(Scene { painter, ..scene }, bar);
     }
@@ -222,9 +222,9 @@ impl Canvas {
             let picture = &shown.picture;
             let faint = self.is_faint(shown, study);
             self.maps.heatmap(scene, picture, faint, showing.contours);
-            let caption = Caption::new(scene, picture.field, whose(study, shown), &draft.meaning);
+            let caption = Caption::new(scene, picture, whose(study, shown), &draft.meaning);
             let bar = ColourBar::new(scene, showing.response.rect, picture, &draft.meaning);
-            labels.reserve(caption.plate, picture.field.entry().meaning);
+            labels.reserve(caption.plate, picture.field_names().entry().meaning);
             labels.reserve(bar.plate, notes::COLOUR_BAR);
             legend = Some((caption, bar));
         } else if study.fault_at(&Place::Unsolved).is_some() {
@@ -313,7 +313,7 @@ fn note_at(at: Pos2, labels: &Labels, draft: &Draft, hover: Option<Hit>) -> Opti
     Some(match hover? {
         Hit::Vertex(id) => notes::vertex(id),
         Hit::Edge(id) if draft.is_axis(id) => notes::AXIS.into(),
-        Hit::Edge(id) => notes::edge(&draft.outlines, id),
+        Hit::Edge(id) => notes::edge(draft, id),
     })
 }
 

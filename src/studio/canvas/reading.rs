@@ -5,8 +5,10 @@
 
 use egui::accesskit::{Live, Role as NodeRole};
 
+use super::mechanics::{CrackTip, eddies_in_words};
 use super::{Canvas, canvas_id, caption, wording};
 use crate::geometry::{Bend, Role, VertexId};
+use crate::io::picture::FieldNames;
 use crate::io::picture::names::REVOLVED;
 use crate::math::Point;
 use crate::model::{Draft, Fillet};
@@ -153,13 +155,21 @@ impl ReadingWriter<'_> {
                 parts.push(format!("{label} {value}"));
             }
         }
-        if let Some(outer) = draft.outlines.first().filter(|_| !draft.is_uniform()) {
-            let properties = maths::plain(&wording::properties(outer));
+        if let Some(outer) = draft
+            .outlines
+            .first()
+            .filter(|_| !draft.is_uniform() || draft.kind.is_mechanical())
+        {
+            let properties = maths::plain(&wording::properties(outer, draft.kind));
             let material = wording::titled(&properties, &outer.material);
             parts.push(format!("outside all regions {material}"));
         }
         self.state(parts.join("; "));
-        if let Some(name) = caption::meaningful_name(Field::Solution, &draft.meaning) {
+        let names = FieldNames {
+            field: Field::Solution,
+            kind: draft.kind,
+        };
+        if let Some(name) = caption::meaningful_name(names, &draft.meaning) {
             self.state(format!("u stands for: {name}"));
         }
         if let Some(prism) = draft.prism {
@@ -207,7 +217,7 @@ impl ReadingWriter<'_> {
         let what_holds = if self.draft.is_axis(id) {
             format!("{}: on the axis", text::item("Edge", id))
         } else {
-            wording::edge(outlines, id)
+            wording::edge(self.draft, id)
         };
         let mut parts = vec![what_holds, course];
         if Fillet::of_edge(ring, id.index).is_some() {
@@ -238,6 +248,17 @@ impl ReadingWriter<'_> {
             let name = text::item("Vertex", corner.id);
             self.state(format!("{name} is singular because the data jump there"));
         }
+        let with_eddies = domain
+            .corners
+            .iter()
+            .filter_map(|corner| Some((corner.id, eddies_in_words(corner)?)));
+        for (id, words) in with_eddies.take(MOST_CORNERS) {
+            self.state(format!(
+                "{}: {}",
+                text::item("Vertex", id),
+                maths::plain(&words)
+            ));
+        }
         if singular.is_empty() && jumps.is_empty() {
             self.add("No corner is singular".into(), is_news);
         }
@@ -257,8 +278,22 @@ impl ReadingWriter<'_> {
         for (term, function) in corner.singular_functions().iter().enumerate() {
             parts.push(format!("its exponent λ is {}", text::exponent(function)));
             if let Some(gamma) = self.gamma(corner, term) {
-                parts.push(format!("its strength γ is {gamma}"));
+                let symbol = corner
+                    .williams
+                    .as_ref()
+                    .map_or("γ", |williams| williams.functions[term].loading.name());
+                parts.push(format!("its strength {symbol} is {gamma}"));
             }
+        }
+        if let Some(tip) = self
+            .solution()
+            .and_then(|solution| CrackTip::of(solution, corner.id))
+        {
+            parts.extend(
+                tip.t_stress
+                    .map(|stress| format!("its T is {}", text::measured(stress, DIGITS))),
+            );
+            parts.extend(tip.fate().map(|fate| maths::plain(&fate)));
         }
         parts.join("; ")
     }

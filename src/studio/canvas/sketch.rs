@@ -123,7 +123,7 @@ impl Canvas {
     /// Puts the sketch into the drawing.
     pub(in crate::studio) fn finish(&mut self, document: &mut Document) {
         let old = &document.case.draft;
-        let outlines = self.with_sketch(&old.outlines, &self.sketch);
+        let outlines = self.with_sketch(old, &self.sketch);
         if self.tool == Tool::Outline && old.outlines.iter().any(|ring| !ring.is_empty()) {
             // A new outline is another problem, which leaves the old one's file alone.
             let blank = Case {
@@ -190,33 +190,39 @@ impl Canvas {
     }
 
     /// Returns the outlines as they would be if the sketch were finished with these points.
-    fn with_sketch(&self, outlines: &Outlines, points: &[Point]) -> Outlines {
-        let mut ring = Outline::new(
-            self.role(),
-            points.iter().map(|&at| Vertex::new(at)).collect(),
-        );
-        let mut outlines = outlines.clone();
+    fn with_sketch(&self, draft: &Draft, points: &[Point]) -> Outlines {
+        let kind = draft.kind;
+        let vertex = |at: &Point| Vertex {
+            condition: kind.usual_condition(),
+            ..Vertex::new(*at)
+        };
+        let mut ring = Outline::new(self.role(), points.iter().map(vertex).collect());
+        let mut outlines = draft.outlines.clone();
         match (self.tool, self.crack_edge, points) {
-            (Tool::Outline, ..) => return vec![ring],
+            (Tool::Outline, ..) => {
+                outline::copy_material(&outlines, &mut ring, kind);
+                return vec![ring];
+            }
             (Tool::Crack, Some(edge), _) => {
                 if points.len() > 1 && outline::get(&outlines, edge).is_some() {
-                    outline::cut_crack(&mut outlines, edge, points);
+                    outline::cut_crack(&mut outlines, edge, points, kind);
                 }
                 return outlines;
             }
             (Tool::Crack, None, _) => {
                 // A slit is a hole that goes out along its path, and comes back.
                 let way_back = points.iter().skip(1).rev().skip(1);
-                ring.extend(way_back.map(|&at| Vertex::new(at)));
-                for face in &mut ring {
+                ring.extend(way_back.map(vertex));
+                for face in ring.iter_mut().filter(|_| !kind.is_mechanical()) {
                     face.condition = Condition::Neumann;
                 }
             }
             (Tool::Circle(_), _, &[centre, rim]) => {
-                ring.vertices = vec![Vertex::circle(
-                    centre,
-                    self.radius((rim - centre).norm(), true),
-                )];
+                let circle = Vertex::circle(centre, self.radius((rim - centre).norm(), true));
+                ring.vertices = vec![Vertex {
+                    condition: kind.usual_condition(),
+                    ..circle
+                }];
             }
             _ => {}
         }
@@ -308,7 +314,7 @@ impl Canvas {
     /// Marks the singular corners that the sketch would make, or the fault that it would cause.
     fn preview(&self, scene: Scene, labels: &mut Labels, draft: &Draft, points: &[Point]) {
         let draft = Draft {
-            outlines: self.with_sketch(&draft.outlines, points),
+            outlines: self.with_sketch(draft, points),
             ..draft.clone()
         };
         match draft.domain() {
@@ -360,6 +366,7 @@ fn blank_like(old: &Draft) -> Draft {
         } else {
             Vec::new()
         },
+        force: Draft::default().force,
         outlines: vec![Vec::new().into()],
         exact: None,
         regular: None,

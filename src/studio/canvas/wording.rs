@@ -2,13 +2,13 @@
 
 use egui::text::LayoutJob;
 use egui::{Color32, FontId};
-use strum::VariantArray;
 
 use crate::geometry::{Role, VertexId};
+use crate::io::picture::names::edge_data;
 use crate::model::{Draft, Meaning};
 use crate::notation::{maths, printed, short};
 use crate::physics::Kind;
-use crate::physics::diffusion::{Field, Outline, Property, Vertex};
+use crate::physics::diffusion::{Field, Outline, Vertex};
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Hidden, Tool};
 use crate::studio::study::Study;
@@ -88,9 +88,9 @@ pub(super) fn condition_subject(outlines: &Outlines, edge: &Vertex) -> String {
 }
 
 /// Writes the properties of a material, for [`text::typeset`].
-pub(super) fn properties(material: &Outline) -> String {
+pub(super) fn properties(material: &Outline, kind: Kind) -> String {
     let mut parts = Vec::new();
-    for property in Property::VARIANTS {
+    for property in kind.entry().properties {
         let value = property.of(material).label();
         parts.push(format!("{} {value}", property.entry().label));
     }
@@ -107,7 +107,8 @@ pub(in crate::studio) fn titled(number: &str, given: &str) -> String {
 
 /// Names an edge, and says what holds on it. Of a region or a point source, it says that of the
 /// whole.
-pub(super) fn edge(outlines: &Outlines, id: VertexId) -> String {
+pub(super) fn edge(draft: &Draft, id: VertexId) -> String {
+    let outlines = &draft.outlines;
     let ring = &outlines[id.outline];
     let vertex = &ring[id.index];
     let title = titled(&text::item("Edge", id), &vertex.name);
@@ -115,13 +116,22 @@ pub(super) fn edge(outlines: &Outlines, id: VertexId) -> String {
     match ring.role {
         Role::Boundary => {
             let subject = maths::plain(&condition_subject(outlines, vertex));
-            let data = formula(&vertex.data);
-            format!("{title}: {}, {subject} {data}", vertex.condition.title())
+            let statement = format!("{subject} {}", formula(&edge_data(vertex)));
+            format!(
+                "{title}: {}, {}",
+                vertex.condition.title(),
+                statement.trim_end()
+            )
         }
         Role::Floating => format!("{title}: floating, with the flux {load}"),
         Role::Region => {
             let title = titled(&text::owner(id), &ring.material);
-            let material = maths::plain(&properties(ring));
+            let material = maths::plain(&properties(ring, draft.kind));
+            let load = match &ring.force {
+                _ if !draft.kind.is_mechanical() => load,
+                Some(force) => formula(&format!("({})", force.join(", "))),
+                None => String::new(),
+            };
             if load.is_empty() {
                 format!("{title}: {material}")
             } else {
@@ -135,10 +145,16 @@ pub(super) fn edge(outlines: &Outlines, id: VertexId) -> String {
 /// Gives the direct solve's largest |∇u| on a fillet, once that is known and unless a lesson hides
 /// it.
 pub(in crate::studio) fn peak(draft: &Draft, study: &Study, arc: VertexId) -> Option<String> {
-    if study.look.hides(Hidden::Corners) || study.look.hides(Hidden::Picture) {
+    if study.look.hides(Hidden::Corners)
+        || study.look.hides(Hidden::Picture)
+        || draft.kind == Kind::Stokes
+    {
         return None;
     }
     let peak = study.peak_on(arc).filter(|peak| peak.is_finite())?;
+    if draft.kind == Kind::Elastic {
+        return Some(format!("Peak von Mises ≈ {}", printed(peak, 3)));
+    }
     let unit = unit_of(Field::Gradient, &draft.meaning);
     let mut words = format!("Peak |∇u| ≈ {}", with_unit(&printed(peak, 3), &unit));
     if draft.kind == Kind::Eigen {

@@ -15,7 +15,7 @@ pub(super) struct GlossaryGroup {
     pub(super) entries: &'static [GlossaryEntry],
 }
 
-pub(super) static GROUPS: [GlossaryGroup; 3] = [
+pub(super) static GROUPS: [GlossaryGroup; 4] = [
     GlossaryGroup {
         title: "Symbols",
         entries: SYMBOLS,
@@ -23,6 +23,10 @@ pub(super) static GROUPS: [GlossaryGroup; 3] = [
     GlossaryGroup {
         title: "The problem",
         entries: PROBLEM,
+    },
+    GlossaryGroup {
+        title: "Solids and flows",
+        entries: MECHANICS,
     },
     GlossaryGroup {
         title: "Learning",
@@ -35,7 +39,7 @@ const SYMBOLS: &[GlossaryEntry] = &[
         name: "$u$",
         spellings: &["u"],
         meaning: "The unknown that the equation is solved for, such as a temperature, a voltage \
-            or the height of a sheet.",
+            or the height of a sheet. In a solid it is the displacement, and in a flow the velocity.",
     },
     GlossaryEntry {
         name: "$f$",
@@ -142,7 +146,7 @@ const SYMBOLS: &[GlossaryEntry] = &[
         name: "$μ$",
         spellings: &["μ", "eigenvalue"],
         meaning: "An eigenvalue belongs to one way in which a drum can vibrate. It grows as the \
-            square of the pitch.",
+            square of the pitch. In a flow, $μ$ is the viscosity.",
     },
     GlossaryEntry {
         name: "$A$",
@@ -286,6 +290,104 @@ const PROBLEM: &[GlossaryEntry] = &[
         spellings: &["finite element"],
         meaning: "The usual way to solve such equations. It cuts the domain into small \
             triangles, with a simple function on each.",
+    },
+];
+
+const MECHANICS: &[GlossaryEntry] = &[
+    GlossaryEntry {
+        name: "$σ$",
+        spellings: &["σ", "stress"],
+        meaning: "The stress is the force on each unit of area inside a material. The traction \
+            $σn$ is the part of it that acts on an edge.",
+    },
+    GlossaryEntry {
+        name: "$E$",
+        spellings: &["E", "Young's modulus"],
+        meaning: "Young's modulus is the stiffness of a solid. Under given loads it changes how \
+            far the solid moves, but not its stress.",
+    },
+    GlossaryEntry {
+        name: "$ν$",
+        spellings: &["ν", "Poisson's ratio"],
+        meaning: "Poisson's ratio says how much a bar thins as it is stretched. Cork has about \
+            0, steel 0.3, and rubber nearly 0.5.",
+    },
+    GlossaryEntry {
+        name: "$K$",
+        spellings: &["K", "KI", "KII", "K_I", "K_II", "stress intensity factor"],
+        meaning: "The stress intensity factor says how strong the singular stress at a corner \
+            is. $K_{I}$ opens a crack or a notch, and $K_{II}$ shears it. A crack grows \
+            when $K$ passes the material's toughness.",
+    },
+    GlossaryEntry {
+        name: "$T$",
+        spellings: &["T", "T-stress"],
+        meaning: "The stress along a crack that is left at its tip when the singular terms are \
+            taken away.",
+    },
+    GlossaryEntry {
+        name: "$p$",
+        spellings: &["p"],
+        meaning: "A pressure pushes equally in all directions.",
+    },
+    GlossaryEntry {
+        name: "$ψ$",
+        spellings: &["ψ", "stream function", "streamline"],
+        meaning: "The fluid moves along the streamlines, on which the stream function $ψ$ is \
+            constant. The difference of $ψ$ between two of them is the flow that passes \
+            between them.",
+    },
+    GlossaryEntry {
+        name: "Plane stress and plane strain",
+        spellings: &["plane stress", "plane strain"],
+        meaning: "A thin plate is in plane stress, since nothing pushes on its faces. A long \
+            body is in plane strain, since it cannot stretch along its length.",
+    },
+    GlossaryEntry {
+        name: "von Mises",
+        spellings: &["von Mises"],
+        meaning: "The von Mises stress is one number for the whole stress. A metal yields where \
+            it passes the strength.",
+    },
+    GlossaryEntry {
+        name: "Fringes",
+        spellings: &["fringe", "photoelastic"],
+        meaning: "A clear plastic model shows coloured bands between polarising filters. They \
+            crowd where the stress changes fast.",
+    },
+    GlossaryEntry {
+        name: "Traction",
+        spellings: &["traction"],
+        meaning: "The force on each unit of area of an edge, or of a cut through the material.",
+    },
+    GlossaryEntry {
+        name: "Clamped",
+        spellings: &["clamped"],
+        meaning: "A clamped edge cannot move. It is drawn with hatching, as is the wall of a \
+            flow.",
+    },
+    GlossaryEntry {
+        name: "Sliding",
+        spellings: &["sliding"],
+        meaning: "A sliding edge moves freely along itself, but not across. It is drawn on \
+            rollers, and also serves as a mirror.",
+    },
+    GlossaryEntry {
+        name: "Stokes",
+        spellings: &["Stokes"],
+        meaning: "Stokes flow is so slow or so sticky that the fluid has no momentum to speak \
+            of.",
+    },
+    GlossaryEntry {
+        name: "Viscosity",
+        spellings: &["viscosity"],
+        meaning: "The viscosity $μ$ says how sticky a fluid is.",
+    },
+    GlossaryEntry {
+        name: "Eddy",
+        spellings: &["eddy", "eddies"],
+        meaning: "An eddy is fluid that goes round in closed loops. A sharp enough corner holds \
+            an endless row of them, each smaller and far weaker than the last.",
     },
 ];
 

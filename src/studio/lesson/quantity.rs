@@ -37,6 +37,7 @@ impl Observable {
             }
             Self::Mesh | Self::H1Rate | Self::L2Rate => "open The mesh in the Sweep tab",
             Self::Radius | Self::Peak => "round a corner",
+            Self::EddySize | Self::EddyStrength => "it takes a corner of a flow that has eddies",
             Self::Eigenvalue => "it takes a solved eigenproblem",
             _ => "it takes a solved problem, and for γ a singular vertex",
         }
@@ -146,6 +147,9 @@ impl LiveValues<'_> {
     /// Returns the slope of the k-th close-up. The direct solve's is the first.
     fn slope(&self, k: usize) -> Option<f64> {
         let corner = self.viewer.corner_in_hand(self.study)?;
+        if let Some(closeup) = self.study.stresses_at(corner).get(k) {
+            return Some(closeup.slope());
+        }
         Some(self.study.inspected(corner)?.closeups.get(k)?.slope)
     }
 
@@ -195,6 +199,9 @@ impl LiveValues<'_> {
         let value = match quantity {
             Q::Angle
             | Q::Lambda
+            | Q::LambdaImaginary
+            | Q::EddySize
+            | Q::EddyStrength
             | Q::Gamma
             | Q::SingularCorners
             | Q::Mode
@@ -233,6 +240,7 @@ impl LiveValues<'_> {
             }
             Q::Surface => look.surface.into(),
             Q::FluxLines => look.flux_lines.into(),
+            Q::Deformed => look.deformed.into(),
         };
         value.is_finite().then_some(value)
     }

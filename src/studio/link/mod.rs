@@ -51,6 +51,7 @@ struct Keys {
     surface: Option<bool>,
     solid: Option<bool>,
     flux_lines: Option<bool>,
+    deformed: Option<bool>,
     vertex: Option<usize>,
     zoom: Option<u32>,
     subtract: Option<usize>,
@@ -341,6 +342,7 @@ impl LinkedView {
         look.surface = keys.surface.or(keys.solid).unwrap_or(look.surface);
         look.solid = keys.solid.unwrap_or(look.solid);
         look.flux_lines = keys.flux_lines.unwrap_or(look.flux_lines);
+        look.deformed = keys.deformed.unwrap_or(look.deformed);
         look.elements = self.elements.unwrap_or(look.elements);
         look.level = keys.mesh.map_or(look.level, |mesh| mesh.saturating_sub(1));
         if let Some(mode) = keys.mode {

@@ -12,9 +12,10 @@ use crate::io;
 use crate::io::Case;
 use crate::model::Draft;
 use crate::notation::{Choice, quoted};
-use crate::physics::diffusion::Field;
+use crate::physics::Kind;
 use crate::studio::canvas::usual_probe;
 use crate::studio::lesson::{Lesson, Walkthrough};
+use crate::studio::state::usual_field;
 use crate::studio::state::{Chrome, Look};
 use crate::studio::viewer::Viewer;
 
@@ -122,11 +123,14 @@ fn with_view(contents: Keys, draft: &Draft, viewer: &Viewer, look: &Look) -> Key
     let [from, to] = canvas.probe;
     let vertex = VertexId::all(&draft.outlines).position(|id| Some(id) == viewer.inspected);
     Keys {
-        field: (in_lesson || look.field != Field::Solution).then(|| look.field.name().into()),
+        field: (in_lesson || look.field != usual_field(draft.kind))
+            .then(|| look.field.name().into()),
         tab: Some(viewer.tab.name().into()),
         surface: (in_lesson || look.surface).then_some(look.surface),
         solid: (look.surface && (draft.prism.is_some() || draft.is_revolved)).then_some(look.solid),
         flux_lines: (in_lesson || look.flux_lines).then_some(look.flux_lines),
+        deformed: (draft.kind == Kind::Elastic && (in_lesson || look.deformed))
+            .then_some(look.deformed),
         vertex: vertex.map(|k| k + 1),
         zoom: (in_lesson || magnifier.depth > 0).then_some(magnifier.depth.into()),
         subtract: Some(magnifier.subtracted).filter(|&terms| terms > 0),

@@ -336,7 +336,12 @@ mod tests {
         let mut outlines = Draft::l_shape("", "1").outlines;
         let path = [[1., 0.5], [0.6, 0.5], [0.4, 0.7], [0.4, 0.9]];
         let wall = VertexId::new(&outlines, 0, 1);
-        cut_crack(&mut outlines, wall, &path.map(|[x, y]| Point::new(x, y)));
+        cut_crack(
+            &mut outlines,
+            wall,
+            &path.map(|[x, y]| Point::new(x, y)),
+            crate::physics::Kind::Poisson,
+        );
         let centre = Point::new(0.6, 0.7);
         let middle = centre - Point::from_polar(0.2, std::f64::consts::FRAC_PI_4);
         let arc = VertexId::new(&outlines, 0, 3);

@@ -4,14 +4,17 @@
 //! A crack passes twice through the same vertices. Every edit here treats such twins alike,
 //! so that a crack stays closed.
 
+mod conditions;
 mod following;
 
 use crate::geometry::{Bend, Role, VertexId};
 use crate::math;
 use crate::math::{Curve, Point, winding};
 use crate::model::Fillet;
+use crate::physics::Kind;
 use crate::physics::diffusion::{Outline, Vertex};
 
+pub(super) use conditions::{change_kind, copy_material, is_driven, keyed_like, tag};
 pub(super) use following::{bend, move_vertex, round};
 
 pub(super) type Outlines = Vec<Outline>;
@@ -328,11 +331,18 @@ fn merge_neighbours(outline: &mut Vec<Vertex>) {
 }
 
 /// Cuts a crack that starts at `path[0]` on an edge, and ends at the path's last point.
-/// Its faces take the edge's condition, with zero data and no name.
-pub(super) fn cut_crack(outlines: &mut Outlines, edge: VertexId, path: &[Point]) {
+/// Its faces have zero data and no name. In diffusion they take the edge's condition, and else the usual one.
+pub(super) fn cut_crack(outlines: &mut Outlines, edge: VertexId, path: &[Point], kind: Kind) {
     let [start, end] = ends(outlines, edge);
+    let own = outlines[edge.outline][edge.index].condition;
     let face = Vertex {
+        condition: if kind.is_mechanical() {
+            kind.usual_condition()
+        } else {
+            own
+        },
         data: "0".into(),
+        data_y: "0".into(),
         name: String::new(),
         enriched: true,
         bend: Bend::Straight,
@@ -378,6 +388,7 @@ mod tests {
             &mut outlines,
             id(0),
             &[Point::new(2.0, 0.0), Point::new(2.0, 2.0)],
+            Kind::Poisson,
         );
         outlines
     }
@@ -425,7 +436,7 @@ mod tests {
         split(&mut outlines, id(1), Point::new(4.0, 2.0));
         assert_eq!(names(&outlines), "abbcd");
         let crack = [Point::new(2.0, 0.0), Point::new(2.0, 2.0)];
-        cut_crack(&mut outlines, id(0), &crack);
+        cut_crack(&mut outlines, id(0), &crack, Kind::Poisson);
         assert_eq!(names(&outlines), "a--abbcd");
         remove(&mut outlines, id(2)).unwrap();
         remove(&mut outlines, id(1)).unwrap();

@@ -3,12 +3,14 @@
 
 use egui::{Align, Button, CollapsingHeader, Layout, Ui};
 
+use super::stresses;
 use super::tabs::whose;
 use super::{expansion, explained};
 use crate::io::chart::{Chart, LevelLine, Pen, Style, Trace};
 use crate::math::Jet3;
 use crate::notation;
 use crate::numerics::measure::{Closeup, Magnifier};
+use crate::physics::Kind;
 use crate::physics::diffusion::Corner;
 use crate::studio::controls::Controls;
 use crate::studio::state::Command;
@@ -285,10 +287,14 @@ fn zoom_row(ui: &mut Ui, corner: &Corner, magnifier: Magnifier, controls: &mut C
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study, viewer: &mut Viewer, controls: &mut Controls) {
-    explained::question(
-        ui,
-        "How steep does $u$ get near this corner? $r$ is the distance from it.",
-    );
+    let question = match study.kind() {
+        Kind::Elastic => {
+            "How high does the stress get near this corner? $r$ is the distance from it."
+        }
+        Kind::Stokes => "How does the fluid move near this corner? $r$ is the distance from it.",
+        _ => "How steep does $u$ get near this corner? $r$ is the distance from it.",
+    };
+    explained::question(ui, question);
     let Some(corner) = viewer.corner_in_hand(study) else {
         widgets::remark(
             ui,
@@ -296,6 +302,12 @@ pub(super) fn show(ui: &mut Ui, study: &Study, viewer: &mut Viewer, controls: &m
         );
         return;
     };
+    if corner.williams.is_some() {
+        let charts = stresses::charts(study, corner);
+        return explained::plots_around(ui, charts, 0.5 * CONTROLS_HEIGHT, |ui| {
+            zoom_row(ui, corner, viewer.magnifier, controls)
+        });
+    }
     let terms_height = if viewer.shows_terms {
         TERMS_HEIGHT
     } else {

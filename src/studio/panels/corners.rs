@@ -7,7 +7,11 @@ use egui::{Align2, Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
 use crate::math::{Measured, Point};
 use crate::notation;
 use crate::numerics::solution::Solution;
+use crate::physics::Kind;
+use crate::physics::diffusion::SingularFunction;
 use crate::physics::diffusion::{Corner, Domain, Extent, Outline, Vertex};
+use crate::physics::elasticity::Williams;
+use crate::studio::canvas::mechanics::{self, CrackTip};
 use crate::studio::canvas::{Canvas, is_tabbing};
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Hidden, Selection, Tool};
@@ -56,14 +60,27 @@ pub(in crate::studio) fn show(
     };
     widgets::heading(ui, &heading);
     if singular.is_empty() && jumps.is_empty() && !has_caveats {
-        widgets::remark(
-            ui,
-            "To make one, open an angle past 180°, or let a Dirichlet edge meet a Neumann edge \
-             at more than 90°.",
-        );
+        let advice = match study.kind() {
+            Kind::Elastic => {
+                "To make one, cut a crack or a notch, or let a clamped edge meet a free one."
+            }
+            Kind::Stokes => "To make one, open an angle past 180°.",
+            _ => {
+                "To make one, open an angle past 180°, or let a Dirichlet edge meet a Neumann edge \
+                  at more than 90°."
+            }
+        };
+        widgets::remark(ui, advice);
     }
     let mut ranked: Vec<_> = singular.into_iter().enumerate().collect();
-    ranked.sort_by_key(|(_, corner)| corner.id);
+    // A solid lists its worst corner first, since a clamped edge brings two mild ones with it.
+    ranked.sort_by_key(|(_, corner)| {
+        let exponent = corner
+            .williams
+            .as_ref()
+            .map(|williams| (1e6 * williams.leading.re).round() as u32);
+        (exponent, corner.id)
+    });
     for (rank, corner) in ranked {
         // A card out of sight only takes up the height that it last had. To scroll to one, the
         // true heights are needed, and Tab reaches only what is laid out.
@@ -87,7 +104,8 @@ pub(in crate::studio) fn show(
             ui.scroll_to_rect(rect, None);
         }
     }
-    name_jumps(ui, &jumps);
+    name_jumps(ui, &jumps, study.kind());
+    name_eddies(ui, domain);
     name_caveats(ui, domain);
     if domain.wells().next().is_some() {
         widgets::remark(
@@ -123,8 +141,37 @@ fn name_caveats(ui: &mut Ui, domain: &Domain) {
     }
 }
 
+/// Shows a card for the corners of a flow that have eddies. Corners that are alike share one.
+fn name_eddies(ui: &mut Ui, domain: &Domain) {
+    let mut groups: Vec<(String, String, Vec<String>)> = Vec::new();
+    for corner in &domain.corners {
+        let Some(words) = mechanics::eddies_in_words(corner) else {
+            continue;
+        };
+        let place = corner.id.to_string();
+        match groups.iter_mut().find(|(_, known, _)| *known == words) {
+            Some((.., places)) => places.push(place),
+            None => groups.push((wedge(domain, corner), words, vec![place])),
+        }
+    }
+    for (wedge, words, places) in groups {
+        widgets::card(ui).show(ui, |ui| {
+            ui.take_available_width();
+            ui.spacing_mut().item_spacing.y = 3.0;
+            let noun = if places.len() == 1 {
+                "vertex"
+            } else {
+                "vertices"
+            };
+            widgets::heading(ui, &format!("Eddies at {noun} {}", places.join(", ")));
+            ui.label(text::typeset(&wedge, 12.5, Palette::of(ui).ink));
+            widgets::remark(ui, &words);
+        });
+    }
+}
+
 /// Names the vertices at which the Dirichlet data jumps.
-fn name_jumps(ui: &mut Ui, jumps: &[&Corner]) {
+fn name_jumps(ui: &mut Ui, jumps: &[&Corner], kind: Kind) {
     let places: Vec<String> = jumps.iter().map(|corner| corner.id.to_string()).collect();
     if !places.is_empty() {
         let noun = if places.len() == 1 {
@@ -133,6 +180,13 @@ fn name_jumps(ui: &mut Ui, jumps: &[&Corner]) {
             "vertices"
         };
         let list = places.join(", ");
+        if kind.is_mechanical() {
+            let words = format!(
+                "The given $u$ jumps at {noun} {list}, so the stress grows like $1/r$ there."
+            );
+            widgets::remark(ui, &words);
+            return;
+        }
         widgets::remark(
             ui,
             &format!(
@@ -179,7 +233,10 @@ impl Card<'_> {
                 if let Some(note) = self.freezing_note() {
                     widgets::remark(ui, note);
                 }
-                self.terms(ui);
+                match &self.corner.williams {
+                    Some(williams) => self.factors(ui, williams),
+                    None => self.terms(ui),
+                }
                 let method = self.study.method();
                 if !method.is_enriched() {
                     let words = format!("{} is not given this function.", method.title());
@@ -248,6 +305,9 @@ impl Card<'_> {
     /// Says why the corner is singular.
     fn reason(&self) -> String {
         let corner = self.corner;
+        if let Some(williams) = &corner.williams {
+            return mechanics::reason(corner, williams, self.study.kind() == Kind::Stokes);
+        }
         if corner.is_conical() {
             let as_wedge = notation::short(corner.exponent_as_wedge(), 4);
             return format!(
@@ -325,7 +385,47 @@ impl Card<'_> {
                 self.profile(ui, function.exponent);
             }
             self.gamma_of_solve(ui, term);
-            self.gammas_of_run(ui, term);
+            self.gammas_of_run(ui, term, "$γ$");
+        }
+    }
+
+    /// Shows each exponent of a solid or a flow with its K, and then what is known of a crack.
+    fn factors(&self, ui: &mut Ui, williams: &Williams) {
+        let solution = self.study.solved().map(|solved| &*solved.answer.solution);
+        let mut last_exponent = String::new();
+        let functions = williams
+            .functions
+            .iter()
+            .zip(self.corner.singular_functions());
+        for (term, (own, function)) in functions.enumerate() {
+            let imaginary = own.exponent.im;
+            let exponent = format!(
+                "$λ = {}$",
+                text::exponent(&SingularFunction {
+                    imaginary,
+                    ..function
+                })
+            );
+            if exponent != last_exponent {
+                ui.add_space(3.0);
+                ui.label(text::typeset(&exponent, 17.0, Palette::of(ui).ink))
+                    .on_hover_text(
+                        "Near the vertex the stress goes as K times r to the power λ − 1.",
+                    );
+                last_exponent = exponent;
+            }
+            let factor = solution.and_then(|solution| {
+                Some(solution.gamma(self.term(solution, term)?, self.study.look.view))
+            });
+            let symbol = text::factor(own.loading);
+            factor_row(ui, symbol, factor);
+            self.gammas_of_run(ui, term, symbol);
+        }
+        if let Some(tip) = solution.and_then(|solution| CrackTip::of(solution, self.corner.id)) {
+            factor_row(ui, "$T$", tip.t_stress);
+            if let Some(fate) = tip.fate() {
+                widgets::remark(ui, &fate);
+            }
         }
     }
 
@@ -343,10 +443,15 @@ impl Card<'_> {
         };
         let gamma =
             solution.and_then(|solution| Some(solution.gamma(self.term(solution, term)?, view)));
-        gamma_row(ui, &whose, gamma.unwrap_or(Measured::unmeasured(f64::NAN)));
+        gamma_row(
+            ui,
+            &whose,
+            "$γ$",
+            gamma.unwrap_or(Measured::unmeasured(f64::NAN)),
+        );
     }
 
-    fn gammas_of_run(&self, ui: &mut Ui, term: usize) {
+    fn gammas_of_run(&self, ui: &mut Ui, term: usize, symbol: &str) {
         let Some((_, solution)) = self.study.present_moment() else {
             return;
         };
@@ -355,7 +460,14 @@ impl Card<'_> {
         };
         let extracted = solution.gamma(k, self.study.look.view);
         let rows = [
-            ("Extracted from the run", Some(extracted.value)),
+            (
+                if self.corner.williams.is_some() {
+                    "Extracted"
+                } else {
+                    "Extracted from the run"
+                },
+                Some(extracted.value),
+            ),
             ("Trained", solution.intensities[k].trained),
         ];
         for (whose, value) in rows {
@@ -363,7 +475,7 @@ impl Card<'_> {
             // A run's γ is shown as it is, however wrong, with the digits that tell it from the
             // direct solve's.
             let error = extracted.error.min(0.002 * value.abs());
-            gamma_row(ui, whose, Measured { value, error });
+            gamma_row(ui, whose, symbol, Measured { value, error });
         }
     }
 
@@ -425,12 +537,42 @@ impl Card<'_> {
     }
 }
 
-fn gamma_row(ui: &mut Ui, whose: &str, gamma: Measured) {
+fn gamma_row(ui: &mut Ui, whose: &str, symbol: &str, gamma: Measured) {
     let sign = if gamma.significant().0 == 0.0 {
         "≈"
     } else {
         "="
     };
-    let value = text::body(ui, &format!("$γ$ {sign} {}", text::measured(gamma, 8)));
+    let value = text::body(ui, &format!("{symbol} {sign} {}", text::measured(gamma, 8)));
     Sides::new().show(ui, |ui| widgets::remark(ui, whose), |ui| ui.label(value));
+}
+
+/// Shows a number of the direct solve, with its error.
+fn factor_row(ui: &mut Ui, symbol: &str, number: Option<Measured>) {
+    let number = number.unwrap_or(Measured::unmeasured(f64::NAN));
+    let sign = if number.significant().0 == 0.0 {
+        "≈"
+    } else {
+        "="
+    };
+    let value = text::body(
+        ui,
+        &format!("{symbol} {sign} {}", text::measured(number, 7)),
+    );
+    let error = if number.error.is_finite() {
+        format!(
+            "± {}",
+            notation::scientific(notation::rounded_up(number.error), 1)
+        )
+    } else {
+        String::new()
+    };
+    Sides::new().show(
+        ui,
+        |ui| ui.label(value),
+        |ui| {
+            widgets::remark(ui, &error)
+                .on_hover_text("The direct solve's estimate of its own error")
+        },
+    );
 }

@@ -7,15 +7,25 @@ use super::property::{self, PropertyEditor};
 use crate::geometry::{Owner, Role};
 use crate::io::picture::names::REVOLVED;
 use crate::model::{CoefficientValue, Draft};
+use crate::physics::diffusion::Property;
 use crate::physics::diffusion::{Coefficient, Condition, Outline, Prism};
 use crate::physics::elasticity::Plane;
 use crate::physics::{Kind, Place};
 use crate::studio::number::NumberField;
+use crate::studio::state::Command;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme, widgets};
 
-pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+/// With less width than this, the kinds of equation take two rows.
+const ROOM_FOR_KINDS: f32 = 258.0;
+
+pub(in crate::studio) fn show(
+    ui: &mut Ui,
+    draft: &mut Draft,
+    study: &Study,
+    commands: &mut Vec<Command>,
+) {
     // It wraps, but Enter adds no line.
     let title = TextEdit::multiline(&mut draft.title)
         .desired_rows(1)
@@ -26,18 +36,31 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
         .accessible_name("Title");
     widgets::card(ui).show(ui, |ui| {
         ui.take_available_width();
-        kind(ui, &mut draft.kind);
+        kinds(ui, draft.kind, commands);
         statement(ui, draft);
         coefficients(ui, draft, study);
         let is_named = draft.outlines.iter().any(|each| !each.material.is_empty());
         let is_typed = property::field_being_typed(ui.ctx()).is_some();
-        let has_materials = is_named || is_typed || !draft.is_uniform();
+        let has_materials =
+            is_named || is_typed || !draft.is_uniform() || draft.kind.is_mechanical();
         if has_materials {
             materials(ui, draft, study);
         }
         widgets::complaint(ui, study.fault_at(&Place::Unsolved));
         let faulty = study.faults.iter().any(|fault| is_extra(&fault.place));
-        let header = CollapsingHeader::new(text::remark(ui, "Material, 3D, names, exact solution"));
+        let (heading, meaning) = if draft.kind.is_mechanical() {
+            (
+                "Names, exact solution",
+                "Name formulas, or give a known solution",
+            )
+        } else {
+            (
+                "Material, 3D, names, exact solution",
+                "Set the conductivity, make the problem a 3D one, name formulas, or give a known \
+                 solution",
+            )
+        };
+        let header = CollapsingHeader::new(text::remark(ui, heading));
         header
             .open(faulty.then_some(true))
             .show_unindented(ui, |ui| {
@@ -48,10 +71,7 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
                 extras(ui, draft, study);
             })
             .header_response
-            .on_hover_text(
-                "Set the conductivity, make the problem a 3D one, name formulas, or give a known \
-                 solution",
-            );
+            .on_hover_text(meaning);
     });
 }
 
@@ -81,6 +101,11 @@ fn is_extra(place: &Place) -> bool {
 
 /// Shows the inputs that are folded away until one has a fault.
 fn extras(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+    if draft.kind.is_mechanical() {
+        names(ui, &mut draft.names, study);
+        ui.separator();
+        return exact_vector(ui, draft, study);
+    }
     revolved(ui, draft);
     widgets::complaint(ui, study.fault_at(&Place::Revolved));
     prism(ui, draft);
@@ -98,20 +123,56 @@ fn extras(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     );
 }
 
-fn kind(ui: &mut Ui, kind: &mut Kind) {
-    ui.horizontal(|ui| {
-        let width = (ui.available_width() - 6.0) / Kind::VARIANTS.len() as f32;
-        widgets::segments(ui, |ui| {
-            ui.spacing_mut().button_padding.x = 2.0;
-            for &choice in Kind::VARIANTS {
-                let entry = choice.entry();
-                let segment = widgets::wide_segment(ui, *kind == choice, entry.title, width);
-                if segment.on_hover_text(entry.meaning).clicked() {
-                    *kind = choice;
-                }
-            }
+/// Shows the exact solution of a solid or a flow. Its other parts appear once it has the first.
+fn exact_vector(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+    optional(
+        ui,
+        "Exact $u_{x} =$",
+        &mut draft.exact,
+        &Place::Exact,
+        study,
+    );
+    if draft.exact.is_none() {
+        return;
+    }
+    let parts = [
+        (
+            "Exact $u_{y} =$",
+            "Exact solution, along y",
+            &mut draft.exact_y,
+        ),
+        ("Exact $p =$", "Exact pressure", &mut draft.exact_pressure),
+    ];
+    let count = if draft.kind == Kind::Stokes { 2 } else { 1 };
+    for (label, name, formula) in parts.into_iter().take(count) {
+        ui.horizontal(|ui| {
+            ui.label(text::body(ui, label));
+            widgets::formula(ui, formula, name, "", false);
         });
-    });
+    }
+}
+
+/// Offers the kinds of equation. In a narrow panel, solids and flows have a row of their own.
+fn kinds(ui: &mut Ui, present: Kind, commands: &mut Vec<Command>) {
+    let is_wide = ui.available_width() >= ROOM_FOR_KINDS;
+    for row in Kind::VARIANTS.chunk_by(|a, b| is_wide || a.is_mechanical() == b.is_mechanical()) {
+        let letters: usize = row.iter().map(|kind| kind.entry().title.len()).sum();
+        let per_letter = (ui.available_width() - 4.0 - row.len() as f32) / letters as f32;
+        ui.horizontal(|ui| {
+            widgets::segments(ui, |ui| {
+                ui.spacing_mut().button_padding.x = 0.0;
+                for &kind in row {
+                    let command = Command::Pose(kind);
+                    let width = (per_letter * command.label().len() as f32).floor();
+                    let segment =
+                        widgets::wide_segment(ui, present == kind, command.label(), width);
+                    if segment.on_hover_text(command.purpose()).clicked() {
+                        commands.push(command);
+                    }
+                }
+            });
+        });
+    }
 }
 
 /// Shows each coefficient that the equation has, and any other that has a fault.
@@ -137,13 +198,10 @@ fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
                     widgets::formula(ui, formula, entry.title, hint, fault.is_some())
                 }
                 CoefficientValue::Vector([x, y]) => {
-                    widgets::formula(ui, x, entry.title, "x", fault.is_some())
-                        | widgets::formula(ui, y, entry.title, "y", fault.is_some())
+                    widgets::vector(ui, [x, y], entry.title, "0", fault.is_some());
+                    return;
                 }
-                CoefficientValue::Plane(plane) => {
-                    ui.selectable_value(plane, Plane::Stress, "stress")
-                        | ui.selectable_value(plane, Plane::Strain, "strain")
-                }
+                CoefficientValue::Plane(plane) => return choose_plane(ui, plane),
                 CoefficientValue::Number(number) => {
                     ui.add(NumberField::new(number, 0.05).range(0.0..=f64::MAX))
                 }
@@ -157,6 +215,22 @@ fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
         });
         widgets::complaint(ui, fault);
     }
+}
+
+fn choose_plane(ui: &mut Ui, plane: &mut Plane) {
+    let choices = [
+        (Plane::Stress, "stress", "The body is a thin plate"),
+        (Plane::Strain, "strain", "The body is long, as a dam is"),
+    ];
+    widgets::segments(ui, |ui| {
+        for (choice, label, meaning) in choices {
+            let segment = widgets::segment(ui, *plane == choice, label)
+                .accessible_name(format!("Plane {label}"));
+            if segment.on_hover_text(meaning).clicked() {
+                *plane = choice;
+            }
+        }
+    });
 }
 
 /// Lists the material that is in no region, and then that of each region.
@@ -203,6 +277,7 @@ fn material(
             name: format!("{}{of_owner}", entry.title),
             meaning: entry.meaning,
             is_faulty: fault.is_some(),
+            may_vary: *property == Property::Conductivity,
         };
         let is_compact = editor.is_compact(ui);
         let width = ui.available_width();
@@ -213,7 +288,9 @@ fn material(
             if index == 0 {
                 material_name(ui, &mut name, unnamed, &of_owner);
             }
-            editor.matrix_switch(ui);
+            if *property == Property::Conductivity {
+                editor.matrix_switch(ui);
+            }
         });
         if !is_compact {
             editor.fields(ui, width);

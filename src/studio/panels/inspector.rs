@@ -4,12 +4,13 @@
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::text::{CCursor, CCursorRange};
 use egui::{
-    Align, Context, Event, Layout, PopupCloseBehavior, Response, Sense, Stroke, TextEdit, Ui,
+    Align, Context, Event, Layout, PopupCloseBehavior, Rect, Response, Sense, Stroke, TextEdit, Ui,
     UiBuilder, vec2,
 };
 
 use super::property::PropertyEditor;
 use crate::geometry::{Bend, Owner, Role, VertexId};
+use crate::io::picture::signs;
 use crate::model::{Draft, Fillet};
 use crate::physics::diffusion::{Coefficient, Condition, Property, Vertex};
 use crate::physics::{Kind, Place};
@@ -26,6 +27,8 @@ use crate::studio::{outline, text, widgets};
 const ROOM_FOR_EXTRAS: f32 = 250.0;
 /// An entry of the legend needs this much of a row for its full name.
 const ROOM_FOR_ENTRY: f32 = 130.0;
+/// The six conditions of a solid or a flow need this much of a row. With less they go into a list.
+const ROOM_FOR_CONDITIONS: f32 = 460.0;
 /// The legend's row is so low that two lines of a hint fit below it.
 const LEGEND_HEIGHT: f32 = 18.0;
 
@@ -68,6 +71,10 @@ impl Inspector<'_> {
                 legend(ui, self.draft);
                 let hint = if self.canvas.has_focus() {
                     "J and Shift+J select vertices and edges. The arrows pan, and + and − zoom."
+                } else if self.draft.kind == Kind::Elastic && !outline::is_driven(self.draft) {
+                    "Nothing loads the solid yet. Click an edge and make it Clamped. Then click another, and make it Loaded."
+                } else if self.draft.kind == Kind::Stokes && !outline::is_driven(self.draft) {
+                    "Nothing drives the flow yet. Click an edge, and give it a Velocity."
                 } else {
                     "Click an edge to set its condition, twice to split it. Drag a vertex, or an \
                      edge's middle to bend it."
@@ -297,7 +304,9 @@ impl Inspector<'_> {
                 } else {
                     wide.push(property);
                 }
-                self.editor(id, property).matrix_switch(ui);
+                if property == Property::Conductivity {
+                    self.editor(id, property).matrix_switch(ui);
+                }
             }
             if ids.len() == 1 {
                 self.bend(ui, id);
@@ -314,7 +323,36 @@ impl Inspector<'_> {
                 ui.label(text::body(ui, "$f =$"));
                 self.load(ui, id, "Source of the region", "as outside");
             }
+            if self.draft.kind.reads(Coefficient::Force) {
+                self.force(ui, id);
+            }
         });
+    }
+
+    /// Shows a region's body force. With both fields empty, it has the equation's.
+    fn force(&mut self, ui: &mut Ui, region: VertexId) {
+        let entry = Coefficient::Force.entry();
+        ui.label(text::body(ui, entry.label))
+            .on_hover_text(entry.meaning);
+        let faulty = self.study.fault_at(&Place::Force(region.owner)).is_some();
+        let force = &mut self.draft.outlines[region.outline].force;
+        let mut parts = force.clone().unwrap_or_default();
+        let was_unset = force.is_none();
+        let fields = widgets::vector(
+            ui,
+            parts.each_mut(),
+            "Body force of the region",
+            "as outside",
+            faulty,
+        );
+        if !fields.iter().any(Response::changed) {
+            return;
+        }
+        let is_set = parts.iter().any(|part| !part.trim().is_empty());
+        for part in parts.iter_mut().filter(|part| was_unset && part.is_empty()) {
+            *part = "0".into();
+        }
+        *force = is_set.then_some(parts);
     }
 
     fn editor(&mut self, region: VertexId, property: Property) -> PropertyEditor<'_> {
@@ -323,7 +361,8 @@ impl Inspector<'_> {
             value: property.of_mut(&mut self.draft.outlines[region.outline]),
             label: entry.label,
             name: format!("{} of the region", entry.title),
-            meaning: notes::CONDUCTIVITY,
+            meaning: notes::property(property),
+            may_vary: property == Property::Conductivity,
             is_faulty: self.study.fault_at(&property.place(region.owner)).is_some(),
         }
     }
@@ -428,7 +467,11 @@ impl Inspector<'_> {
                 _ => format!("{} edges", ids.len()),
             };
             widgets::heading(ui, &title);
-            widgets::segments(ui, |ui| self.conditions(ui, first.outline, shared));
+            if self.draft.kind.is_mechanical() && ui.available_width() < ROOM_FOR_CONDITIONS {
+                self.list_of_conditions(ui, shared);
+            } else {
+                widgets::segments(ui, |ui| self.conditions(ui, first.outline, shared));
+            }
             self.extras(ui, ids);
         });
         ui.horizontal(|ui| {
@@ -443,8 +486,74 @@ impl Inspector<'_> {
             if vertices.iter().all(|vertex| vertex.condition.has_alpha()) {
                 self.alpha(ui, ids, &vertices);
             }
-            self.data(ui, ids, &vertices, shared);
+            match shared.map(|condition| (condition, condition.entry().data)) {
+                Some((condition, 0)) => drop(widgets::remark(
+                    ui,
+                    &format!(
+                        "{}: {}.",
+                        condition.entry().meaning,
+                        condition.entry().subject.uniform
+                    ),
+                )),
+                Some((condition, 2)) => self.vector_data(ui, ids, &vertices, condition),
+                None if self.draft.kind.is_mechanical() => {
+                    drop(widgets::remark(ui, "Their conditions differ."))
+                }
+                _ => self.data(ui, ids, &vertices, shared),
+            }
         });
+    }
+
+    fn list_of_conditions(&mut self, ui: &mut Ui, shared: Option<Condition>) {
+        let title = shared.map_or("Condition", Condition::title);
+        let (menu, _) = MenuButton::new(format!("{title} ▾")).ui(ui, |ui| {
+            for &condition in self.draft.kind.entry().conditions {
+                self.controls.button(ui, Command::Tag(condition));
+            }
+        });
+        menu.accessible_name("Condition of the edge");
+    }
+
+    /// Shows the fields for both parts of the edges' data. Each is empty if the edges differ in it.
+    fn vector_data(
+        &mut self,
+        ui: &mut Ui,
+        ids: &[VertexId],
+        vertices: &[Vertex],
+        condition: Condition,
+    ) {
+        let entry = condition.entry();
+        ui.label(text::body(ui, entry.subject.uniform))
+            .on_hover_text(entry.meaning);
+        let first = &vertices[0];
+        let mut parts = [first.data.clone(), first.data_y.clone()];
+        for vertex in vertices {
+            for (part, own) in parts.iter_mut().zip([&vertex.data, &vertex.data_y]) {
+                if part != own {
+                    part.clear();
+                }
+            }
+        }
+        let faulty = self.is_faulty(ids) && self.study.domain.is_some();
+        let fields = widgets::vector(
+            ui,
+            parts.each_mut(),
+            "Edge data",
+            "a formula in x and y",
+            faulty,
+        );
+        self.canvas.data_field = Some(fields[0].id);
+        for id in ids {
+            let vertex = &mut self.draft.outlines[id.outline][id.index];
+            for (axis, own) in [&mut vertex.data, &mut vertex.data_y]
+                .into_iter()
+                .enumerate()
+            {
+                if fields[axis].changed() {
+                    own.clone_from(&parts[axis]);
+                }
+            }
+        }
     }
 
     /// Offers each condition, and for a hole also that it floats. `shared` is the condition that
@@ -457,7 +566,7 @@ impl Inspector<'_> {
                 widgets::segment(ui, chosen, command.label())
             });
         }
-        if outline == 0 {
+        if outline == 0 || self.draft.kind.is_mechanical() {
             return;
         }
         let hole = &mut self.draft.outlines[outline];
@@ -540,12 +649,7 @@ fn legend(ui: &mut Ui, draft: &Draft) {
     ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
         for condition in conditions {
             let (rect, sample) = ui.allocate_exact_size(vec2(22.0, 14.0), Sense::hover());
-            boundary::edge(
-                ui.painter(),
-                palette,
-                &[rect.left_center(), rect.right_center()],
-                condition,
-            );
+            swatch(ui, rect, condition);
             sample.on_hover_text(notes::condition(condition));
             let noun = if is_wide { " edge" } else { "" };
             ui.label(format!("{}{noun}", condition.title()));
@@ -561,6 +665,22 @@ fn legend(ui: &mut Ui, draft: &Draft) {
             "Singularity"
         });
     });
+}
+
+/// Paints a piece of an edge. It lies lower if it has signs above it.
+fn swatch(ui: &Ui, rect: Rect, condition: Condition) {
+    let palette = Palette::of(ui);
+    let marks = signs::sample(condition, rect.width().into());
+    let start = rect.left_center() + vec2(0.0, if marks.is_empty() { 0.0 } else { 5.0 });
+    for line in marks {
+        let points = line.iter().map(|p| start + vec2(p.re as f32, -p.im as f32));
+        ui.painter().line(
+            points.collect(),
+            Stroke::new(1.2, palette.condition(condition)),
+        );
+    }
+    let ends = [start, start + vec2(rect.width(), 0.0)];
+    boundary::edge(ui.painter(), palette, &ends, condition);
 }
 
 fn is_used(draft: &Draft, condition: Condition) -> bool {

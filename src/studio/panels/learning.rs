@@ -64,7 +64,7 @@ pub(super) fn has_curves(study: &Study) -> bool {
     study.training.is_some() || kept.any(|run| run.overlaid && study.is_of_this_problem(run))
 }
 
-fn explain(ui: &mut Ui) {
+fn explain(ui: &mut Ui, study: &Study) {
     let paragraphs = [
         "Press Train, and a neural network starts to learn this problem. It is never shown the \
          answer. It only tries to obey the equation and the conditions on the edges.",
@@ -76,7 +76,7 @@ fn explain(ui: &mut Ui) {
         ui.take_available_width();
         widgets::heading(ui, "No network is learning yet");
         for paragraph in paragraphs {
-            ui.label(text::body(ui, paragraph));
+            ui.label(text::body(ui, &study.worded(paragraph)));
         }
     });
 }
@@ -89,7 +89,7 @@ pub(super) fn error_alone(ui: &mut Ui, study: &Study) {
 
 pub(super) fn show(ui: &mut Ui, study: &mut Study, canvas: &Canvas, against_time: &mut bool) {
     if !has_curves(study) {
-        return explain(ui);
+        return explain(ui, study);
     }
     let mut norm = study.look.norm;
     Sides::new().height(28.0).shrink_left().show(

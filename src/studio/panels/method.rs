@@ -10,6 +10,7 @@ use crate::io::chart::Pen;
 use crate::numerics::train::{
     Enrichment, Limits, Method, Plan, Recipe, SETTINGS, Setting, Settings, Value,
 };
+use crate::physics::Kind;
 use crate::physics::{Fault, Place};
 use crate::studio::number::NumberField;
 use crate::studio::study::{Study, watched};
@@ -133,27 +134,44 @@ fn settings(ui: &mut Ui, case: &mut Case, fault: Option<&Fault>) {
     let trained = watched(case);
     let plan = trained.plan();
     widgets::heading(ui, case.title_of(plan.method));
-    ui.label(text::body(ui, &ansatz(&plan)));
+    ui.label(text::body(
+        ui,
+        &text::worded(&ansatz(&plan), case.draft.kind),
+    ));
     widgets::remark(ui, about(plan.method));
     if plan.method.has_recipes() {
         ui.separator();
-        choose_way(ui, &mut case.settings, plan.recipe);
+        choose_way(ui, &mut case.settings, plan.recipe, case.draft.kind);
     }
     ui.separator();
-    widgets::heading(ui, &summary(&plan, case.draft.extent().dimension()));
+    // Two more inputs tell the network of a solid or a flow which component is wanted.
+    let inputs = case.draft.extent().dimension()
+        + if case.draft.kind.is_mechanical() {
+            2
+        } else {
+            0
+        };
+    widgets::heading(ui, &summary(&plan, inputs));
     widgets::complaint(ui, fault);
     details(ui, &mut case.settings, &trained, &plan);
 }
 
 /// Shows the one plain choice of how to train.
-fn choose_way(ui: &mut Ui, settings: &mut Settings, present: Recipe) {
+fn choose_way(ui: &mut Ui, settings: &mut Settings, present: Recipe, kind: Kind) {
     widgets::heading(ui, "How to train");
-    for way in WAYS {
+    // The paper's way has a cut-off, which a solid or a flow does not.
+    let is_offered =
+        |way: &Way| !kind.is_mechanical() || way.recipe != Recipe::Paper || present == way.recipe;
+    for way in WAYS.into_iter().filter(is_offered) {
         let option = ui.radio(way.recipe == present, way.name);
-        if option.on_hover_text(way.meaning).clicked() {
+        if option
+            .on_hover_text(text::worded(way.meaning, kind))
+            .clicked()
+        {
             // Watching is what the window does unasked, so the file need not say it.
             settings.recipe = Some(way.recipe).filter(|&recipe| recipe != Recipe::Staged);
-            settings.enrichment = (way.recipe == Recipe::Paper).then_some(Enrichment::Cutoff);
+            settings.enrichment = (way.recipe == Recipe::Paper && !kind.is_mechanical())
+                .then_some(Enrichment::Cutoff);
         }
     }
 }

@@ -24,6 +24,7 @@ mod runs;
 mod spectrum;
 mod status;
 mod steer;
+mod stresses;
 pub(super) mod sum;
 mod sweep;
 mod tabs;

@@ -90,7 +90,7 @@ fn progress(study: &Study, run: &Training, palette: &Palette) -> LayoutJob {
         words = lead(&heading(&plan, now.phase), palette);
         let explanation =
             race_terms(study).unwrap_or_else(|| explanation(&plan, now, has_gamma, is_on_patches));
-        text::append(&mut words, &explanation, 13.0, palette.ink);
+        text::append(&mut words, &study.worded(&explanation), 13.0, palette.ink);
     }
     if has_gamma
         && plan.enrichment == Enrichment::Cutoff

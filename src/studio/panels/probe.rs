@@ -6,11 +6,15 @@ use egui::{Rect, Sense, Sides, Stroke, StrokeKind, Ui, vec2};
 use super::tabs::whose;
 use crate::geometry::{Owner, VertexId};
 use crate::io::chart::{Chart, Style, Trace};
+use crate::io::picture::FieldNames;
 use crate::jobs::inspection::Finding;
 use crate::math::Measured;
 use crate::notation;
 use crate::numerics::measure::Integrals;
+use crate::numerics::measure::cut_fields;
+use crate::physics::Kind;
 use crate::physics::Scope;
+use crate::physics::diffusion::Field;
 use crate::physics::diffusion::Quantity;
 use crate::studio::canvas::{Canvas, usual_probe, wording};
 use crate::studio::outline::Outlines;
@@ -193,7 +197,14 @@ pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &O
     };
     let names = whose(study, question);
     let height = (0.28 * ui.available_height()).clamp(150.0, 360.0);
-    for (column, title) in [(1, "$u$ from A to B"), (2, "$|∇u|$ from A to B")] {
+    let kind = study.kind();
+    let fields = if kind.is_mechanical() {
+        cut_fields(kind == Kind::Stokes)
+    } else {
+        [Field::Solution, Field::Gradient]
+    };
+    for (field, column) in fields.into_iter().zip(1..) {
+        let title = format!("{} from A to B", FieldNames { field, kind }.entry().symbol);
         let mut series = Vec::new();
         for (cut, &owner) in cuts.iter().zip(&names) {
             if let Some((name, pen)) = owner {
@@ -204,7 +215,7 @@ pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &O
         let meaning =
             "Against the distance from A. There is a gap where the line leaves the domain.";
         Chart {
-            title: title.into(),
+            title,
             meaning,
             series,
             ..Chart::default()

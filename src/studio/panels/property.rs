@@ -47,6 +47,8 @@ pub(super) struct PropertyEditor<'a> {
     pub(super) name: String,
     pub(super) meaning: &'a str,
     pub(super) is_faulty: bool,
+    /// This says whether the value may be a formula of the place and of u.
+    pub(super) may_vary: bool,
 }
 
 impl PropertyEditor<'_> {
@@ -64,6 +66,7 @@ impl PropertyEditor<'_> {
             name: self.name.clone(),
             meaning: self.meaning,
             is_faulty: self.is_faulty,
+            may_vary: self.may_vary,
             width,
             scale: None,
         };
@@ -117,6 +120,7 @@ struct EntryField<'a> {
     name: String,
     meaning: &'a str,
     is_faulty: bool,
+    may_vary: bool,
     width: f32,
     /// An entry off the diagonal may have either sign, and a drag changes it by a share of this. Any
     /// other is positive and ranges over many decades, so a drag changes it by a share of itself.
@@ -141,7 +145,12 @@ impl EntryField<'_> {
         };
         let field = ui.scope_builder(scope, |ui| ui.horizontal(row).inner).inner;
         let meaning = self.meaning.trim_end_matches('.');
-        field.on_hover_text(format!("{meaning}. {HOW_TO_EDIT}"))
+        let how = if self.may_vary {
+            HOW_TO_EDIT
+        } else {
+            "Drag the number, or click it and type."
+        };
+        field.on_hover_text(format!("{meaning}. {how}"))
     }
 
     /// Shows a number. One that is typed stays even if it is not positive, to be refused with its

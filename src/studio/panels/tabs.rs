@@ -55,6 +55,8 @@ impl Tabs<'_> {
         let case = &*self.case;
         let plan = self.study.training.as_ref().map(|run| run.case.plan());
         match tab {
+            // These pages take a scalar u apart.
+            Tab::Network | Tab::Steer | Tab::Rates if case.draft.kind.is_mechanical() => false,
             Tab::Modes => case.draft.kind == Kind::Eigen,
             Tab::Edges => case.draft.prism.is_some() && case.draft.kind != Kind::Eigen,
             Tab::Network => plan.is_some_and(|plan| plan.method != Method::SeriesOnly),
@@ -153,7 +155,10 @@ impl Tabs<'_> {
                 let stroke = Stroke::new(2.0, colour);
                 ui.painter().hline(rect.x_range(), rect.bottom(), stroke);
             }
-            if response.on_hover_text(tab.meaning()).clicked() {
+            if response
+                .on_hover_text(self.study.worded(tab.meaning()))
+                .clicked()
+            {
                 self.viewer.turn_to(tab, &mut self.study.look);
             }
         }

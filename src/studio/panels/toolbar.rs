@@ -5,6 +5,7 @@ use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, PopupCloseBehavior, Response, Slider, Ui};
 
 use crate::geometry::Role;
+use crate::io::picture::FieldNames;
 use crate::physics::Kind;
 use crate::physics::diffusion::{Extent, Field};
 use crate::studio::controls::Controls;
@@ -57,6 +58,9 @@ impl Toolbar<'_> {
         if has_fields {
             ui.horizontal(|ui| {
                 self.fields(ui);
+                if self.kind == Kind::Elastic {
+                    self.deformed(ui);
+                }
                 if owes_sources && ui.available_width() >= SOURCES {
                     self.sources(ui);
                     owes_sources = false;
@@ -106,7 +110,11 @@ impl Toolbar<'_> {
             Tool::Well,
         ];
         MenuButton::new("Add ▾").ui(ui, |ui| {
-            for tool in rarer {
+            let has_wells = !self.kind.is_mechanical();
+            for tool in rarer
+                .into_iter()
+                .filter(|&tool| has_wells || tool != Tool::Well)
+            {
                 self.controls.button(ui, Command::Use(tool));
             }
         });
@@ -191,11 +199,20 @@ impl Toolbar<'_> {
     /// Returns whether a field has a button of its own. A lesson may name any of them.
     fn is_at_hand(&self, field: Field) -> bool {
         let is_usual = match field {
-            Field::Solution | Field::Singular | Field::Gradient => true,
-            Field::Error => self.study.training.is_some(),
+            Field::Solution
+            | Field::Singular
+            | Field::Gradient
+            | Field::VonMises
+            | Field::Fringes
+            | Field::Stream
+            | Field::Pressure => true,
+            Field::Error => self.study.training.is_some() && !self.kind.is_mechanical(),
             _ => false,
         };
-        is_usual || self.is_in_lesson || field == self.study.look.field
+        // A solid or a flow has too many fields for one row.
+        is_usual
+            || self.is_in_lesson && !self.kind.is_mechanical()
+            || field == self.study.look.field
     }
 
     /// Shows the usual fields in a row, and the rarer ones in a menu.
@@ -226,11 +243,25 @@ impl Toolbar<'_> {
 
     /// Shows the control that chooses one field. `add` makes it from the field's label.
     fn field(&mut self, ui: &mut Ui, field: Field, add: impl FnOnce(&mut Ui, &str) -> Response) {
-        let names = field.entry();
+        let names = FieldNames {
+            field,
+            kind: self.kind,
+        }
+        .entry();
         let enabled = field != Field::Error || self.study.has_error_field();
         let response = ui.add_enabled_ui(enabled, |ui| add(ui, names.button)).inner;
         if response.on_hover_text(names.meaning).clicked() {
             self.study.look.field = field;
+        }
+    }
+
+    fn deformed(&mut self, ui: &mut Ui) {
+        let look = &mut self.study.look;
+        let switch = ui.add(Button::new("Deformed").selected(look.deformed && !look.surface));
+        let meaning = "Draw the solid as the loads deform it, exaggerated so that this can be seen";
+        if switch.on_hover_text(meaning).clicked() {
+            look.deformed = !look.deformed || look.surface;
+            look.surface = false;
         }
     }
 
@@ -327,10 +358,13 @@ pub(super) fn layers(
 ) {
     ui.checkbox(&mut preferences.contours, "Contours")
         .on_hover_text("Lines of equal value");
-    ui.checkbox(&mut study.look.flux_lines, "Flux lines")
-        .on_hover_text(
-            "Curves along ∇u with equal flux between them, so they crowd where |∇u| is large",
-        );
+    let is_scalar = !study.kind().is_mechanical();
+    if is_scalar {
+        ui.checkbox(&mut study.look.flux_lines, "Flux lines")
+            .on_hover_text(
+                "Curves along ∇u with equal flux between them, so they crowd where |∇u| is large",
+            );
+    }
     let points = ui.checkbox(&mut study.look.points, "Collocation points");
     if points
         .on_hover_text("Where training enforces the equation and the conditions")
@@ -339,8 +373,11 @@ pub(super) fn layers(
     {
         controls.asked.push(Command::Prepare);
     }
-    ui.checkbox(&mut preferences.sum, "The sum")
-        .on_hover_text("A run's u beside its two parts: the network, and the singular functions");
+    if is_scalar {
+        ui.checkbox(&mut preferences.sum, "The sum").on_hover_text(
+            "A run's u beside its two parts: the network, and the singular functions",
+        );
+    }
     let mut beside = study.look.beside.is_some();
     let second = ui.add_enabled(
         beside || study.training.is_some(),

@@ -14,6 +14,8 @@ const ROUGH: f64 = 0.01;
 struct QuotedTerm {
     /// This is its place among the solution's intensities.
     place: usize,
+    /// This is its letter, for typesetting.
+    symbol: &'static str,
     /// These words say where it is.
     at: String,
     /// This is the direct solve's γ.
@@ -39,6 +41,7 @@ impl QuotedTerm {
         };
         Some(Self {
             place,
+            symbol: solution.loading(place).map_or("$γ$", text::factor),
             at,
             wanted: gammas[place],
         })
@@ -98,9 +101,9 @@ fn of_run(run: &Training, is_eigen: bool, term: Option<&QuotedTerm>) -> Option<S
         && let Some(found) = term.found_by(run)
     {
         let wanted = notation::printed(term.wanted, 6);
-        let at = &term.at;
+        let QuotedTerm { symbol, at, .. } = term;
         words = format!(
-            "{words} For the strength $γ$ {at} it found {found}, and the direct solve has {wanted}."
+            "{words} For the strength {symbol} {at} it found {found}, and the direct solve has {wanted}."
         );
     }
     Some(words)
@@ -109,8 +112,8 @@ fn of_run(run: &Training, is_eigen: bool, term: Option<&QuotedTerm>) -> Option<S
 fn of_race(study: &Study, term: Option<&QuotedTerm>) -> Option<String> {
     let mut sentences = Vec::new();
     for run in study.present() {
-        let found = term.and_then(|term| term.found_by(run));
-        let gamma = found.map(|found| format!(", and $γ$ is {found}"));
+        let gamma =
+            term.and_then(|term| Some(format!(", and {} is {}", term.symbol, term.found_by(run)?)));
         sentences.push(format!(
             "For {} the error is {}{}.",
             run.name.replace('$', ""),
@@ -120,7 +123,10 @@ fn of_race(study: &Study, term: Option<&QuotedTerm>) -> Option<String> {
     }
     if let Some(term) = term {
         let wanted = notation::printed(term.wanted, 6);
-        sentences.push(format!("The direct solve's $γ$ {} is {wanted}.", term.at));
+        sentences.push(format!(
+            "The direct solve's {} {} is {wanted}.",
+            term.symbol, term.at
+        ));
     }
     Some(sentences.join(" "))
 }

@@ -1,10 +1,10 @@
 //! A command is anything that a menu, a button or a key can ask for.
 
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
-use strum::VariantArray;
 
 use super::{Product, StarterShape, Tool};
 use crate::geometry::Role;
+use crate::physics::Kind;
 use crate::physics::diffusion::Condition;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +29,8 @@ pub(in crate::studio) enum Command {
     SelectNext,
     SelectPrevious,
     Tag(Condition),
+    /// This changes the kind of equation.
+    Pose(Kind),
     Split,
     Round,
     Straighten,
@@ -83,7 +85,15 @@ impl Command {
             Self::SelectPrevious,
             Self::SelectNext,
         ];
-        commands.extend(Condition::VARIANTS.iter().copied().map(Self::Tag));
+        // The same keys give a solid or a flow the conditions that stand for these.
+        commands.extend(
+            Kind::Poisson
+                .entry()
+                .conditions
+                .iter()
+                .copied()
+                .map(Self::Tag),
+        );
         commands.extend([
             Self::Split,
             Self::Delete,
@@ -138,6 +148,7 @@ impl Command {
             Self::SelectNext => "Select the next vertex or edge",
             Self::SelectPrevious => "Select the previous vertex or edge",
             Self::Tag(condition) => condition.title(),
+            Self::Pose(kind) => kind.entry().title,
             Self::Split => "Split edge",
             Self::Round => "Round",
             Self::Straighten => "Straighten",
@@ -191,6 +202,7 @@ impl Command {
     pub(in crate::studio) fn purpose(self) -> &'static str {
         match self {
             Self::Tag(condition) => condition.entry().meaning,
+            Self::Pose(kind) => kind.entry().meaning,
             Self::Delete => "Delete the selected vertex, hole or region",
             Self::Split => "Put a vertex in the middle of the edge",
             Self::Use(Tool::Select) => "Move vertices and tag edges",
@@ -198,7 +210,7 @@ impl Command {
             Self::Use(Tool::Hole) => "Draw a hole in the domain",
             Self::Use(Tool::Crack) => "Cut a crack from an edge, or a slit inside the domain",
             Self::Use(Tool::Region | Tool::Circle(Role::Region)) => {
-                "Add a material with its own conductivity and source"
+                "Add a material with properties of its own"
             }
             Self::Use(Tool::Circle(_)) => "Add a circular hole",
             Self::Use(Tool::Well) => "Add a source or a sink at one point",

@@ -9,6 +9,7 @@ use crate::model::Draft;
 use crate::numerics::ladders::Elements;
 use crate::numerics::measure::Norm;
 use crate::numerics::solution::View;
+use crate::physics::Kind;
 use crate::physics::diffusion::Field;
 
 /// This says whose field is shown.
@@ -47,6 +48,8 @@ pub(in crate::studio) struct Look {
     /// The user looks back at the run after so many seconds. With `None`, it is seen as it stands.
     pub(in crate::studio) moment: Option<f64>,
     pub(in crate::studio) flux_lines: bool,
+    /// This says whether a solid is drawn in its deformed shape.
+    pub(in crate::studio) deformed: bool,
     /// This says whether the collocation points are drawn.
     pub(in crate::studio) points: bool,
     /// This says whether the field is drawn as a surface in space.
@@ -69,7 +72,20 @@ pub(in crate::studio) struct Look {
     pub(in crate::studio) baseline: Option<usize>,
 }
 
+/// Returns the field that a kind of equation is first shown with.
+pub(in crate::studio) fn usual_field(kind: Kind) -> Field {
+    kind.entry().fields[0]
+}
+
 impl Look {
+    /// Makes the look that a kind of equation starts with.
+    pub(in crate::studio) fn of(kind: Kind) -> Self {
+        Self {
+            field: usual_field(kind),
+            ..Self::default()
+        }
+    }
+
     /// Returns a problem's description. While a lesson hides anything it hides that of a preset,
     /// which may quote an exponent or a result, and which the lecturer cannot reword.
     pub(in crate::studio) fn description<'a>(&self, draft: &'a Draft) -> &'a str {
@@ -107,6 +123,7 @@ impl Default for Look {
             view,
             moment: None,
             flux_lines: false,
+            deformed: false,
             points: false,
             surface: false,
             solid: true,

@@ -11,7 +11,7 @@ mod tool;
 
 pub(super) use chrome::{Chrome, ControlGroup};
 pub(super) use command::Command;
-pub(super) use look::{Beside, FieldSource, Hidden, Look};
+pub(super) use look::{Beside, FieldSource, Hidden, Look, usual_field};
 pub(super) use preferences::Preferences;
 pub(super) use product::Product;
 pub(super) use shapes::StarterShape;

@@ -109,8 +109,8 @@ impl Tab {
                 "Hold γ at a wrong value, or change a rate or a penalty, and see the loss answer"
             }
             Self::Runs => "Every run so far, to compare or go back to",
-            Self::Corner => "Zoom in on a vertex, see its power law, and take its terms away",
-            Self::Probe => "u along a line, the flux through each edge, and integrals",
+            Self::Corner => "Zoom in on a vertex, and see the power law and the terms that it has",
+            Self::Probe => "u along a line, what passes through each edge, and integrals",
             Self::Sweep => "Train at each value of a setting, and plot the error against it",
             Self::Rates => "See linear finite elements lose their rate on finer and finer meshes",
             Self::Modes => "The drum's modes and their eigenvalues",

@@ -11,6 +11,7 @@ use crate::jobs::worker::Order;
 use crate::model::{Draft, ResultFormula};
 use crate::numerics::ladders;
 use crate::numerics::ladders::Convergence;
+use crate::numerics::measure::StressCloseup;
 use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier, NamedResult};
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::{Record, TimelineFrame};
@@ -341,6 +342,20 @@ impl Study {
             closeups,
             magnifier,
         })
+    }
+
+    /// Returns the close-ups of this corner of a solid or a flow. That of the direct solve comes first.
+    pub(in crate::studio) fn stresses_at(&self, corner: &Corner) -> &[StressCloseup] {
+        match self.finding() {
+            Some((
+                Question {
+                    topic: Topic::Corner(id, _),
+                    ..
+                },
+                Finding::Stresses(closeups),
+            )) if *id == corner.id => closeups,
+            _ => &[],
+        }
     }
 
     /// Returns the latest finding on the parts of the present run's sum.

@@ -21,10 +21,13 @@ use crate::math::Point;
 use crate::model::{Draft, numbers_alike};
 use crate::notation;
 use crate::numerics::solve::Answer;
+use crate::physics::Kind;
 use crate::physics::diffusion::{Corner, Domain, Formulas};
 use crate::physics::{Fault, Place};
 use crate::platform::Stopwatch;
+use crate::studio::state::usual_field;
 use crate::studio::state::{FieldSource, Look};
+use crate::studio::text::worded;
 
 pub(super) use findings::Inspected;
 pub(super) use pictures::Shown;
@@ -110,7 +113,7 @@ impl Study {
             findings: findings::Measurements::default(),
             written: Vec::new(),
             uncopied: None,
-            look: Look::default(),
+            look: Look::of(case.draft.kind),
             pictures: pictures::Pictures::default(),
         };
         study.revise(false, true);
@@ -127,6 +130,9 @@ impl Study {
             return released;
         }
         let old = std::mem::replace(&mut self.case, case.clone());
+        if usual_field(old.draft.kind) != usual_field(case.draft.kind) {
+            self.look.field = usual_field(case.draft.kind);
+        }
         if std::mem::replace(&mut self.posed, case.posed()) != self.posed {
             if !dragging && !vertices(&old).eq(vertices(case)) {
                 self.pictures.clear(FieldSource::Solve);
@@ -338,6 +344,15 @@ impl Study {
             || notation::scientific(error, 2),
             |run| run.written_error(error),
         )
+    }
+
+    pub(super) fn kind(&self) -> Kind {
+        self.case.draft.kind
+    }
+
+    /// Returns the program's own words, with the letter that this problem has for an intensity.
+    pub(super) fn worded(&self, words: &str) -> String {
+        worded(words, self.kind())
     }
 
     /// Has a worker write a file.

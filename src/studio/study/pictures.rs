@@ -11,6 +11,7 @@ use crate::numerics::solution::Solution;
 use crate::physics::Kind;
 use crate::physics::diffusion::Field;
 use crate::platform::Stopwatch;
+use crate::studio::state::usual_field;
 use crate::studio::state::{Beside, FieldSource, Hidden, Look};
 
 /// A picture of an older revision may pass for current for so many seconds.
@@ -199,6 +200,9 @@ impl Study {
 
     /// Moves the field, the mode and the height to ones that the problem has.
     fn keep_look_possible(&mut self) {
+        if !self.kind().entry().fields.contains(&self.look.field) {
+            self.look.field = usual_field(self.kind());
+        }
         if self.look.field == Field::Error && !self.has_error_field() {
             self.look.field = Field::Solution;
         }
@@ -270,6 +274,7 @@ impl Study {
                 region: region.filter(|_| !surface),
             },
             flux_lines: flux_lines && !surface,
+            deformed: self.look.deformed && !surface,
             beside: beside.cloned(),
             hinge: edge
                 .filter(|_| surface && self.look.solid)

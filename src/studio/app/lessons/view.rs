@@ -18,7 +18,7 @@ impl App {
             run.overlaid = false;
         }
         let draft = &self.document.case.draft;
-        self.study.look = Look::default();
+        self.study.look = Look::of(draft.kind);
         self.viewer.cut_afresh(draft.extent(), &mut self.study.look);
         self.viewer.canvas.take(Tool::Select, &draft.outlines);
         self.viewer.canvas.pose = Pose::default();
@@ -37,12 +37,13 @@ impl App {
         self.viewer.magnifier = Magnifier::default();
         self.viewer.shows_terms = false;
         self.magnify(0);
-        let usual = Look::default();
+        let usual = Look::of(self.study.kind());
         let look = &mut self.study.look;
         look.field = usual.field;
         look.surface = usual.surface;
         look.solid = usual.solid;
         look.flux_lines = usual.flux_lines;
+        look.deformed = usual.deformed;
         look.elements = usual.elements;
         look.level = usual.level;
         look.norm = usual.norm;
@@ -123,6 +124,7 @@ impl App {
         look.surface = step.solid.or(step.surface).unwrap_or(look.surface);
         look.solid = step.solid.is_some() || step.surface.is_none() && look.solid;
         look.flux_lines = step.flux_lines.unwrap_or(look.flux_lines);
+        look.deformed = step.deformed.unwrap_or(look.deformed);
         look.elements = step.elements.unwrap_or(look.elements);
         look.level = step.mesh.map_or(look.level, |mesh| mesh.saturating_sub(1));
         look.norm = step.norm.unwrap_or(look.norm);

@@ -3,9 +3,11 @@
 use super::{Curves, direct_solve_key};
 use crate::geometry::VertexId;
 use crate::io::chart::{Chart, Key, LevelLine, Pen, Style, Trace};
+use crate::jobs::sweep::sharpest;
 use crate::notation;
 use crate::numerics::solution::Solution;
 use crate::numerics::train::plotted_gammas;
+use crate::physics::elasticity::Loading;
 use crate::studio::text;
 
 /// All the curves of one kind of γ together have at most about this many points.
@@ -14,6 +16,11 @@ const GAMMA_POINTS: usize = 4000;
 const FEW_TERMS: usize = 8;
 /// With more singular functions than this, only those that stand out have a line at their target.
 const MOST_LEVELS: usize = 60;
+
+const MEANING_OF_K: &str = "K says how strong a corner's singularity is, and each curve should settle \
+    on the dashed line of the direct solve. The trained K is the number that multiplies the singular \
+    function. The extracted K is read off the whole of u, so it includes what the network has imitated \
+    of that function.";
 
 impl Curves<'_> {
     /// Makes the chart of the γ and, once there is a run, that of their distances from the direct
@@ -24,8 +31,10 @@ impl Curves<'_> {
             the singular function. The extracted γ is read off the whole of u, so it includes what \
             the network has imitated of that function. On a prism both are root mean squares along \
             the edge.";
+        let is_vector = self.study.kind().is_mechanical();
+        let meaning = if is_vector { MEANING_OF_K } else { meaning };
         let mut chart = Chart {
-            title: "Intensity $γ$".into(),
+            title: self.study.worded("Intensity $γ$"),
             meaning,
             ..Chart::default()
         };
@@ -42,8 +51,8 @@ impl Curves<'_> {
         }
         let terms = PlottedTerms::new(solution, focus);
         let mut misses = Chart {
-            title: "Distance $|γ − γ^{*}|$".into(),
-            meaning: "This shows how far each γ still is from the direct solve's value, γ*. Each \
+            title: self.study.worded("Distance $|γ − γ^{*}|$"),
+            meaning: "This shows how far each intensity still is from the direct solve's. Each \
                 fall by a factor of ten is one more right digit.",
             logarithmic: true,
             ..Chart::default()
@@ -134,7 +143,8 @@ impl Curves<'_> {
         let mut keys = if series.is_empty() {
             Vec::new()
         } else if self.is_race() {
-            let place = terms.names[terms.lead()].to_lowercase();
+            let mut place = terms.names[terms.lead()].clone();
+            place[..1].make_ascii_lowercase();
             vec![solid_key(&format!("Extracted, at {place}"), Pen::Weak)]
         } else {
             terms.keys(series)
@@ -181,18 +191,28 @@ impl PlottedTerms {
         let terms = &solution.intensities;
         let vertices: Vec<_> = terms.iter().map(|term| corners[term.corner].id).collect();
         let mut names = Vec::new();
-        for (term, &vertex) in terms.iter().zip(&vertices) {
+        for (k, (term, &vertex)) in terms.iter().zip(&vertices).enumerate() {
             let name = text::item("Vertex", vertex);
             if vertices.iter().filter(|&&other| other == vertex).count() == 1 {
                 names.push(name);
+            } else if let Some(loading) = solution
+                .loading(k)
+                .filter(|&loading| loading != Loading::General)
+            {
+                names.push(format!("{name} ({})", text::factor(loading)));
             } else {
                 let exponent = notation::short(term.exponent, 3);
                 names.push(format!("{name} ($λ$ = {exponent})"));
             }
         }
+        // The clamped corners of a solid are mild, and would crowd out its crack.
+        let worst = solution
+            .problem
+            .elastic()
+            .map(|_| sharpest(&solution.problem.domain));
         Self {
             names,
-            focus: focus.filter(|id| vertices.contains(id)),
+            focus: focus.filter(|id| vertices.contains(id)).or(worst),
             vertices,
             targets: plotted_gammas(solution),
         }
