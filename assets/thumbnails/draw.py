@@ -35,6 +35,8 @@ BLUE_RED = ["2166ac", "4393c3", "92c5de", "d1e5f0", "f7f7f7", "fddbc7", "f4a582"
 MODES = {"eigen-l-shape": 5, "paper-eigen": 2}
 # A feature that is too small to see gets a close-up of the origin, of this half height.
 CLOSE_UPS = {"fillet": 0.045}
+# A flow shows this power of its stream function, since its eddies are weak.
+EDDY_POWER = 0.2
 
 
 def sepinn(*arguments: str) -> str:
@@ -75,8 +77,20 @@ class View:
         return np.asarray((pixels - self.shift) / self.zoom, dtype=np.float64)
 
 
+def shown(report: Table) -> Array:
+    """Returns what is drawn at each point: u, a solid's largest shear, or a flow's ψ on a scale that shows eddies."""
+    if "stream" in report:
+        stream = np.array(report["stream"], dtype=np.float64)
+        return np.asarray(np.sign(stream) * np.abs(stream) ** EDDY_POWER, dtype=np.float64)
+    if "stresses" in report:
+        xx, yy, xy = np.array([stress or [np.nan] * 3 for stress in report["stresses"]]).T
+        shear = np.hypot((xx - yy) / 2, xy)
+        return np.asarray(np.minimum(shear, np.nanquantile(shear, 0.99)), dtype=np.float64)
+    return np.array(report["values"], dtype=np.float64)
+
+
 def solution(name: str, domain: Table, view: View) -> Array:
-    """Returns u at each pixel, and NaN outside. A prism is cut above its middle, since u often vanishes there."""
+    """Returns the field at each pixel, and NaN outside. A prism is cut above its middle, where u seldom vanishes."""
     # A prism has many modes to sum, so it gets fewer points.
     step = 4 if "prism" in domain else 1
     points = view.points(step)
@@ -92,15 +106,15 @@ def solution(name: str, domain: Table, view: View) -> Array:
         if name in MODES:
             flags += ["--mode", str(MODES[name])]
         report = sepinn("solve", f"preset:{name}", *flags)
-    values = np.array(json.loads(report)["values"], dtype=np.float64).reshape(HEIGHT // step, WIDTH // step)
+    values = shown(json.loads(report)).reshape(HEIGHT // step, WIDTH // step)
     return values.repeat(step, axis=0).repeat(step, axis=1)
 
 
-def coloured(u: Array, is_temperature: bool) -> Array:
+def coloured(u: Array, is_fiery: bool) -> Array:
     """Returns red, green, blue and opacity at each pixel. The colours come in bands, which show the contours."""
     # The ends of the scale ignore the peak at a point source.
     low, high = np.nanquantile(u, [0.003, 0.997])
-    colours = INFERNO if is_temperature else VIRIDIS
+    colours = INFERNO if is_fiery else VIRIDIS
     if min(high, -low) > 0.2 * max(high, -low):
         colours, high = BLUE_RED, max(high, -low)
         low = -high
@@ -145,8 +159,8 @@ def draw(name: str) -> None:
     problem = tomllib.loads((PRESETS / f"{name}.toml").read_text(encoding="utf-8"))
     domain = problem["domain"]
     view = View(domain, CLOSE_UPS.get(name))
-    is_temperature = problem["display"]["name"].startswith("Temperature")
-    pixels = extruded(coloured(solution(name, domain, view), is_temperature), view.depth)
+    is_fiery = problem["display"]["name"].startswith("Temperature") or problem["equation"].get("kind") == "elastic"
+    pixels = extruded(coloured(solution(name, domain, view), is_fiery), view.depth)
     image = Image.fromarray(pixels.astype(np.uint8))
     draw_lines(image, domain, view)
     small = image.resize(SIZE, Image.Resampling.BOX)

@@ -106,7 +106,9 @@ pub(crate) fn sample(condition: Condition, width: f64) -> Vec<Line> {
     };
     let mut lines = Vec::new();
     for k in 0..count {
-        let shift = width * (f64::from(k) + 0.5) / f64::from(count);
+        // Hatching leans back from where it starts.
+        let place = if sign == Sign::Hatching { 1.0 } else { 0.5 };
+        let shift = width * (f64::from(k) + place) / f64::from(count);
         for line in sign.mark(Point::I, vector) {
             lines.push(line.into_iter().map(|p| p + shift).collect());
         }

@@ -124,6 +124,10 @@ pub(in crate::studio) fn reason(corner: &Corner, williams: &Williams, is_flow: b
             "{} meet at {degrees}°, with {count} materials between them, of which {materials}.",
             edges_in_words(supports, is_flow)
         ),
+        Some(supports) if !is_flow && supports.contains(&Support::Held) => format!(
+            "{} meet at {degrees}°. That and $ν$ decide $λ$.",
+            edges_in_words(supports, is_flow)
+        ),
         Some(supports) => format!("{} meet at {degrees}°.", edges_in_words(supports, is_flow)),
     };
     if williams.oscillates() {

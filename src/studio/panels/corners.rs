@@ -557,7 +557,7 @@ fn factor_row(ui: &mut Ui, symbol: &str, number: Option<Measured>) {
     };
     let value = text::body(
         ui,
-        &format!("{symbol} {sign} {}", text::measured(number, 7)),
+        &format!("{symbol} {sign} {}", text::measured(number, 10)),
     );
     let error = if number.error.is_finite() {
         format!(

@@ -18,7 +18,7 @@ use crate::studio::theme::Palette;
 use crate::studio::{text, theme, widgets};
 
 /// With less width than this, the kinds of equation take two rows.
-const ROOM_FOR_KINDS: f32 = 258.0;
+const ROOM_FOR_KINDS: f32 = 310.0;
 
 pub(in crate::studio) fn show(
     ui: &mut Ui,

@@ -11,7 +11,7 @@ const EXTRAS: &str = "Material, 3D, names, exact solution";
 const SQUARE: [[f64; 2]; 4] = [[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]];
 
 impl Window {
-    fn preset(name: &str) -> Self {
+    pub(super) fn preset(name: &str) -> Self {
         Self::open(io::load_problem(format!("preset:{name}")).unwrap())
     }
 

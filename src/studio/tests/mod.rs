@@ -14,6 +14,7 @@ mod layout;
 mod lessons;
 mod marks;
 mod meaning;
+mod mechanics;
 mod media;
 mod random;
 mod reading;

@@ -25,6 +25,7 @@ const UNHURRIED: usize = usize::MAX / 2;
 fn look_anyhow(look: &mut state::Look, ticket: u64, rng: &mut ChaCha8Rng) {
     look.field = *Field::VARIANTS.choose(rng).unwrap();
     look.flux_lines = rng.random();
+    look.deformed = !look.flux_lines;
     look.points = rng.random();
     look.beside = *[
         None,
@@ -144,8 +145,8 @@ impl Window {
                     .to_string();
             }
             94..96 => {
-                (draft.kind, draft.modes) =
-                    (*Kind::VARIANTS.choose(rng).unwrap(), rng.random_range(1..4));
+                outline::change_kind(draft, *Kind::VARIANTS.choose(rng).unwrap());
+                draft.modes = rng.random_range(1..4);
             }
             96 => {
                 let cap = Condition::Neumann;
