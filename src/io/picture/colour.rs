@@ -85,9 +85,10 @@ impl Scale {
                 let size = bulk_size(seen);
                 (ColourMap::Diverging, -size, size)
             }
-            // The two senses in which a flow can turn have a colour each.
+            // The two senses in which a flow can turn have a colour each. Its lines would be lost on the
+            // darkest colours.
             _ if field == Field::Stream && most.min(-least) > -0.05 * peak => {
-                (ColourMap::Diverging, -peak, peak)
+                (ColourMap::Diverging, -1.4 * peak, 1.4 * peak)
             }
             Nature::Misfit => {
                 let size = bulk_size(seen).max(rounding);

@@ -225,7 +225,10 @@ pub(super) fn media(scene: Scene, labels: &mut Labels, draft: &Draft) {
             }
             Role::Region => {
                 let mut words = name_words(&ring.material, ink);
-                let properties = format!(", {}", wording::properties(ring, draft.kind));
+                // Several properties would be broken in the middle, so they get a line of their own.
+                let has_several = draft.kind.entry().properties.len() > 1;
+                let separator = if has_several { "\n" } else { ", " };
+                let properties = format!("{separator}{}", wording::properties(ring, draft.kind));
                 text::append(&mut words, &properties, 12.0, ink);
                 words
             }

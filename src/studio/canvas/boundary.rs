@@ -43,7 +43,7 @@ impl Canvas {
         } else {
             Vec::new()
         };
-        mechanics::paint_signs(scene, study);
+        mechanics::paint_signs(scene, labels, study);
         self.paint_edges(scene, draft, study, hovered_edge);
         axis::paint(scene, draft);
         for ring in &rings {

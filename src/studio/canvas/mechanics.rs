@@ -1,7 +1,7 @@
 //! This module says what happens at a corner of a solid or a flow, and paints the signs on their edges
 //! and the arrow along which a crack would grow.
 
-use egui::{Color32, Stroke};
+use egui::{Color32, Rect, Stroke};
 
 use super::Scene;
 use super::boundary::on_screen;
@@ -159,7 +159,7 @@ fn paint_line(scene: Scene, line: &[Point], width: f32, colour: Color32) {
 }
 
 /// Paints the hatching, the rollers and the arrows. The arrows come once the problem is solved.
-pub(super) fn paint_signs(scene: Scene, study: &Study) {
+pub(super) fn paint_signs(scene: Scene, labels: &mut Labels, study: &Study) {
     let problem = study
         .solved()
         .map(|solved| &*solved.answer.solution.problem);
@@ -177,6 +177,12 @@ pub(super) fn paint_signs(scene: Scene, study: &Study) {
     };
     for (condition, line) in signs.lines() {
         paint_line(scene, &line, 1.3, scene.palette.condition(condition));
+        if let [tail, tip] = line[..]
+            && condition.entry().data > 0
+        {
+            let [tail, tip] = [tail, tip].map(|end| scene.camera.screen_from_user(end));
+            labels.reserve(Rect::from_two_pos(tail, tip), "");
+        }
     }
 }
 
