@@ -8,6 +8,7 @@ use strum::VariantArray;
 use crate::geometry::{HAIR, VertexId};
 use crate::io::chart::Chart;
 use crate::io::lesson::LessonReading;
+use crate::io::picture::names::eddies;
 use crate::jobs::sweep::{Parameter, sharpest};
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
@@ -184,7 +185,7 @@ impl Viewer {
     }
 
     /// Returns the selected vertex, or the one last selected, or else the most singular. A jump
-    /// in the data counts as singular.
+    /// in the data counts as singular, and a corner with eddies comes before that.
     pub(super) fn corner_in_hand<'a>(&self, study: &'a Study) -> Option<&'a Corner> {
         let domain = study.domain.as_ref()?;
         let find = |id| {
@@ -194,6 +195,12 @@ impl Viewer {
         self.inspected
             .and_then(find)
             .or_else(|| find(sharpest(domain)).filter(|corner| corner.is_singular()))
+            .or_else(|| {
+                domain
+                    .corners
+                    .iter()
+                    .find(|corner| eddies(corner).is_some())
+            })
             .or_else(|| find(study.jumps().first()?.id))
             .or_else(|| find(sharpest(domain)))
     }

@@ -46,6 +46,8 @@ pub(crate) struct StressCloseup {
 struct Sampler<'a> {
     elastic: Elastic<'a>,
     corner: &'a Corner,
+    /// Where the data jump, u has no one value at the vertex.
+    has_jump: bool,
     scale: f64,
 }
 
@@ -66,7 +68,11 @@ impl Sampler<'_> {
         let offsets = places.iter().map(|&[r, theta]| self.corner.ray(theta) * r);
         let points: Vec<_> = offsets.map(|offset| self.corner.at + offset).collect();
         let apex = solution.states(&[self.corner.at])[0].u;
-        let apex = if apex.is_finite() { apex } else { Point::ZERO };
+        let apex = if apex.is_finite() && !self.has_jump {
+            apex
+        } else {
+            Point::ZERO
+        };
         let samples = places
             .iter()
             .zip(solution.states(&points))
@@ -116,6 +122,7 @@ impl StressCloseup {
         let sampler = Sampler {
             elastic,
             corner,
+            has_jump: elastic.jump(index) != 0.0,
             scale: domain.scale,
         };
         let theta = magnifier.theta(corner);

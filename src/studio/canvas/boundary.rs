@@ -43,7 +43,9 @@ impl Canvas {
         } else {
             Vec::new()
         };
-        mechanics::paint_signs(scene, labels, study);
+        for arrow in mechanics::paint_signs(scene, study) {
+            labels.reserve(arrow, "");
+        }
         self.paint_edges(scene, draft, study, hovered_edge);
         axis::paint(scene, draft);
         for ring in &rings {

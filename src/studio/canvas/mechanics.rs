@@ -158,8 +158,9 @@ fn paint_line(scene: Scene, line: &[Point], width: f32, colour: Color32) {
         .line(points.collect(), Stroke::new(width, colour));
 }
 
-/// Paints the hatching, the rollers and the arrows. The arrows come once the problem is solved.
-pub(super) fn paint_signs(scene: Scene, labels: &mut Labels, study: &Study) {
+/// Paints the hatching, the rollers and the arrows. The arrows come once the problem is solved. Returns
+/// the places that they take.
+pub(super) fn paint_signs(scene: Scene, study: &Study) -> Vec<Rect> {
     let problem = study
         .solved()
         .map(|solved| &*solved.answer.solution.problem);
@@ -167,7 +168,7 @@ pub(super) fn paint_signs(scene: Scene, labels: &mut Labels, study: &Study) {
         .map(|problem| &problem.domain)
         .or(study.domain.as_ref())
     else {
-        return;
+        return Vec::new();
     };
     let signs = Signs {
         domain,
@@ -175,15 +176,17 @@ pub(super) fn paint_signs(scene: Scene, labels: &mut Labels, study: &Study) {
         region: scene.camera.surroundings(),
         pixel: scene.camera.pixel(),
     };
+    let mut arrows = Vec::new();
     for (condition, line) in signs.lines() {
         paint_line(scene, &line, 1.3, scene.palette.condition(condition));
         if let [tail, tip] = line[..]
             && condition.entry().data > 0
         {
             let [tail, tip] = [tail, tip].map(|end| scene.camera.screen_from_user(end));
-            labels.reserve(Rect::from_two_pos(tail, tip), "");
+            arrows.push(Rect::from_two_pos(tail, tip));
         }
     }
+    arrows
 }
 
 /// Paints an arrow from each crack's tip, in the direction in which the direct solve says it would grow.

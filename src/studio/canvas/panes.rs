@@ -9,6 +9,7 @@ use super::camera::MARGIN;
 use super::caption::Caption;
 use super::field::ColourBar;
 use super::labels::Labels;
+use super::mechanics;
 use super::pointer::{Device, Hit};
 use super::{
     Canvas, Overlay, Scene, boundary, canvas_id, caption, field, notes, overlays, surface,
@@ -181,6 +182,7 @@ impl Canvas {
             field::grid(scene);
             let faint = self.is_faint(shown, study);
             self.maps.heatmap(scene, picture, faint, showing.contours);
+            mechanics::paint_signs(scene, study);
             boundary::plain(scene, draft);
             if let Some(position) = response.hover_pos()
                 && camera.rect.contains(position)
