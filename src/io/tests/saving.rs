@@ -83,6 +83,7 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
         Kind::Poisson => draft.source = any_text(rng),
         Kind::Screened => (draft.source, draft.screening) = (any_text(rng), any_number(rng)),
         Kind::Eigen => draft.modes = rng.random_range(0..100),
+        _ => {}
     }
     draft.names = HOSTILE
         .sample(rng, 3)

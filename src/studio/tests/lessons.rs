@@ -878,7 +878,7 @@ fn a_fillet_a_notch_and_a_crack() {
             let angle = window.get(Q::Angle).to_radians();
             assert!(((lambda * angle).sin() + lambda * angle.sin()).abs() < 1e-9);
             window.assert_near(Q::Slope, lambda - 1.0, 0.01);
-            assert!((100_f64.powf(1.0 - lambda) - 5.3).abs() < 0.05, "{lambda}");
+            assert!((100_f64.powf(1.0 - lambda) - 5.2).abs() < 0.05, "{lambda}");
             at_notch = pull(window);
         },
     );

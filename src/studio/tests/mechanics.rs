@@ -210,7 +210,7 @@ fn the_picture_and_k_follow_a_dragged_tip_and_a_run_plots_k() {
     });
     assert!(window.app().study.solved().unwrap().quick && window.shows("It would grow"));
     window.button([2., 8.], false);
-    window.press("Step");
+    window.key(Modifiers::NONE, Key::S);
     window.wait_until("the plot", |window| window.shows("Plot: Intensity K"));
     assert!(!window.shows("γ") && window.control("Neurons").is_none());
 }
