@@ -43,6 +43,7 @@ pub(crate) use section::USUAL_SECTION;
 
 /// A subject is everything that determines a picture.
 #[derive(Clone, Serialize, Deserialize)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
 pub(crate) struct Subject {
     #[serde(with = "wire::Shared")]
     pub(crate) solution: Arc<Solution>,

@@ -24,7 +24,7 @@ pub(crate) struct PolarSample {
     pub(crate) degrees: f64,
     /// This is the size of the larger principal stress.
     pub(crate) stress: f64,
-    /// This is the traction on the ray, as σ_θθ + i σ_rθ.
+    /// This is the traction on the ray, as its normal part plus i times its shear.
     pub(crate) traction: Point,
     /// This is u less its value at the vertex, as its radial part plus i times that across the ray.
     pub(crate) motion: Point,

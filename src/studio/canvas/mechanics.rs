@@ -12,7 +12,7 @@ use crate::io::picture::signs::{self, Signs};
 use crate::math::{Measured, Point};
 use crate::notation::{printed, short};
 use crate::numerics::solution::Solution;
-use crate::physics::diffusion::Corner;
+use crate::physics::diffusion::{Corner, Problem};
 use crate::physics::elasticity::{Loading, Support, Williams, growth_angle};
 use crate::studio::state::Hidden;
 use crate::studio::study::Study;
@@ -172,7 +172,7 @@ pub(super) fn paint_signs(scene: Scene, study: &Study) -> Vec<Rect> {
     };
     let signs = Signs {
         domain,
-        elastic: problem.and_then(|problem| problem.elastic()),
+        elastic: problem.and_then(Problem::elastic),
         region: scene.camera.surroundings(),
         pixel: scene.camera.pixel(),
     };

@@ -305,7 +305,7 @@ pub(super) fn show(ui: &mut Ui, study: &Study, viewer: &mut Viewer, controls: &m
     if corner.williams.is_some() {
         let charts = stresses::charts(study, corner);
         return explained::plots_around(ui, charts, 0.5 * CONTROLS_HEIGHT, |ui| {
-            zoom_row(ui, corner, viewer.magnifier, controls)
+            zoom_row(ui, corner, viewer.magnifier, controls);
         });
     }
     let terms_height = if viewer.shows_terms {

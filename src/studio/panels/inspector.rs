@@ -487,17 +487,16 @@ impl Inspector<'_> {
                 self.alpha(ui, ids, &vertices);
             }
             match shared.map(|condition| (condition, condition.entry().data)) {
-                Some((condition, 0)) => drop(widgets::remark(
-                    ui,
-                    &format!(
-                        "{}: {}.",
-                        condition.entry().meaning,
-                        condition.entry().subject.uniform
-                    ),
-                )),
+                Some((condition, 0)) => {
+                    let entry = condition.entry();
+                    widgets::remark(
+                        ui,
+                        &format!("{}: {}.", entry.meaning, entry.subject.uniform),
+                    );
+                }
                 Some((condition, 2)) => self.vector_data(ui, ids, &vertices, condition),
                 None if self.draft.kind.is_mechanical() => {
-                    drop(widgets::remark(ui, "Their conditions differ."))
+                    widgets::remark(ui, "Their conditions differ.");
                 }
                 _ => self.data(ui, ids, &vertices, shared),
             }
