@@ -39,6 +39,7 @@ impl App {
                 .is_some_and(|id| matches!(outlines[id.outline][id.index].bend, Bend::Through(_))),
             Command::Split => selection.single_edge().is_some(),
             Command::Delete => canvas.can_delete(outlines),
+            Command::Use(Tool::Well) if study.kind().is_mechanical() => false,
             Command::Use(tool) => tool == Tool::Outline || has_drawing,
             Command::SelectEdges | Command::SelectNext | Command::SelectPrevious => has_drawing,
             Command::Finish => canvas.can_finish(),

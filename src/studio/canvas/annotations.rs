@@ -228,6 +228,7 @@ pub(super) fn media(scene: Scene, labels: &mut Labels, draft: &Draft) {
                 // Several properties would be broken in the middle, so they get a line of their own.
                 let has_several = draft.kind.entry().properties.len() > 1;
                 let separator = if has_several { "\n" } else { ", " };
+                words.break_on_newline = true;
                 let properties = format!("{separator}{}", wording::properties(ring, draft.kind));
                 text::append(&mut words, &properties, 12.0, ink);
                 words

@@ -30,7 +30,7 @@ fn meaning(parameter: Parameter) -> &'static str {
         Parameter::Depth => "The number of hidden layers",
         Parameter::Penalty => "The weight of the edges in the loss",
         Parameter::Radius => {
-            "Round the selected vertex, and solve directly for the peak of |∇u| there"
+            "Round the selected vertex, and solve directly for the peak of |∇u|, or of the stress, there"
         }
         Parameter::Angle => {
             "The selected vertex's angle in degrees, up to 359. The vertex moves or, if that \
@@ -342,7 +342,9 @@ impl SweepTab<'_> {
         if results.is_empty() {
             return;
         }
-        let usual = if swept.is_direct() {
+        let usual = if swept.is_direct() && swept.plan.case.draft.kind.is_mechanical() {
+            "Peak von Mises stress"
+        } else if swept.is_direct() {
             "Peak of |∇u|"
         } else {
             "Error"
