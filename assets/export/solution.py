@@ -767,8 +767,11 @@ def _motion_of_elements(bodies: list[Table], p: Array) -> Array:
             values[k, here] = _combined(field[element], _shapes(degree, xi), _shapes(degree, eta))
             gradients[k, here] = np.where(xi < least, near + (far - near) * share, near)
         for field in fields[2:]:
-            _, rate = _radius(fan, ring, sound)
-            q[here] = _combined(field[element], _slopes(degree, sound), _slopes(degree, eta)) / rate
+            near, far = (
+                _combined(field[element], _slopes(degree, at), _slopes(degree, eta)) / _radius(fan, ring, at)[1]
+                for at in (sound, 2 * least)
+            )
+            q[here] = np.where(xi < least, near + (far - near) * share, near)
     if len(fields) == 2:
         q = -(gradients[0].real + gradients[1].imag) / np.array(MODEL["mechanics"]["materials"])[_parts(p), 1]
     return np.array([values[0] + 1j * values[1], (gradients[0] + 1j * gradients[1]) / 2, q])

@@ -1,5 +1,6 @@
 //! A function that is a polynomial of ξ and η on each element, in unit coordinates.
 
+use std::ops::{Add, Mul, Sub};
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -116,19 +117,11 @@ impl ElementField {
     pub(crate) fn jets(&self, points: &[Point]) -> Vec<Jet> {
         self.at_each(points, |_, cell, [xi, eta]| {
             let fan = &self.tiling.fans[cell.fan];
-            let least = fan.least_xi(cell);
-            if xi >= least {
+            if xi >= fan.least_xi(cell) {
                 return self.jet_in(cell, [xi, eta]);
             }
-            // Nearer to the apex, the gradient is continued along a straight line in r.
-            let near = self.jet_in(cell, [least, eta]).gradient();
-            let far = self.jet_in(cell, [2.0 * least, eta]).gradient();
-            let share = ((xi / least).powf(fan.power) - 1.0) / (fan.power.exp2() - 1.0);
-            Jet::new(
-                self.value_in(cell, [xi, eta]),
-                near + (far - near) * share,
-                0.0,
-            )
+            let gradient = continued(fan, cell, xi, |xi| self.jet_in(cell, [xi, eta]).gradient());
+            Jet::new(self.value_in(cell, [xi, eta]), gradient, 0.0)
         })
     }
 
@@ -154,9 +147,12 @@ impl ElementField {
     pub(crate) fn pressures(&self, points: &[Point]) -> Vec<f64> {
         self.at_each(points, |_, cell, [xi, eta]| {
             let fan = &self.tiling.fans[cell.fan];
-            let xi = xi.max(fan.least_xi(cell));
-            let [across] = self.combine(cell, [&Shapes::at(self.degree, xi).slopes]);
-            self.sum(&across, &Shapes::at(self.degree, eta).slopes) / fan.radius(cell.ring, xi)[1]
+            let pressure = |xi: f64| {
+                let [across] = self.combine(cell, [&Shapes::at(self.degree, xi).slopes]);
+                self.sum(&across, &Shapes::at(self.degree, eta).slopes)
+                    / fan.radius(cell.ring, xi)[1]
+            };
+            continued(fan, cell, xi, pressure)
         })
     }
 
@@ -302,4 +298,18 @@ impl Tiling {
         }
         rules
     }
+}
+
+/// Reads a derivative at ξ. Rounding spoils it next to the apex, so there it is continued along a straight line in r.
+fn continued<T>(fan: &Fan, cell: Cell, xi: f64, read: impl Fn(f64) -> T) -> T
+where
+    T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f64, Output = T>,
+{
+    let least = fan.least_xi(cell);
+    if xi >= least {
+        return read(xi);
+    }
+    let (near, far) = (read(least), read(2.0 * least));
+    let share = ((xi / least).powf(fan.power) - 1.0) / (fan.power.exp2() - 1.0);
+    near + (far - near) * share
 }
