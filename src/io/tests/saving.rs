@@ -10,10 +10,10 @@ use crate::geometry::Bend;
 use crate::io::{Case, load_problem, reader, save_problem, text::decode, writer};
 use crate::math::Point;
 use crate::model::{Draft, Meaning, ResultFormula};
-use crate::notation::Choice;
+use crate::notation::{Choice, exact};
 use crate::numerics::train::{Limits, SETTINGS, Value};
 use crate::physics::Kind;
-use crate::physics::diffusion::{Condition, Prism, Vertex};
+use crate::physics::diffusion::{Condition, Prism, PropertyValue, Vertex};
 
 const HOSTILE: [&str; 12] = [
     "",
@@ -55,6 +55,25 @@ fn any_number(rng: &mut ChaCha8Rng) -> f64 {
     if number.is_nan() { 0.0 } else { number }
 }
 
+/// A part that is a plain number is written as one, and so comes back in its shortest form.
+fn any_vector(rng: &mut ChaCha8Rng) -> [String; 2] {
+    [any_text(rng), exact(any_number(rng))]
+}
+
+/// Gives the outer outline of a solid or a flow a material, and the draft an exact solution.
+fn add_mechanics(draft: &mut Draft, rng: &mut ChaCha8Rng) {
+    for property in draft.kind.entry().properties {
+        *property.of_mut(&mut draft.outlines[0]) = PropertyValue::Scalar(any_text(rng));
+    }
+    let [along_x, along_y] = any_vector(rng);
+    draft.exact = Some(along_x);
+    draft.exact_y = along_y;
+    draft.regular = None;
+    if draft.kind == Kind::Stokes {
+        draft.exact_pressure = any_text(rng);
+    }
+}
+
 fn any_meaning(rng: &mut ChaCha8Rng) -> Meaning {
     let results = (0..rng.random_range(0..3)).map(|_| ResultFormula {
         name: any_text(rng),
@@ -83,7 +102,8 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
         Kind::Poisson => draft.source = any_text(rng),
         Kind::Screened => (draft.source, draft.screening) = (any_text(rng), any_number(rng)),
         Kind::Eigen => draft.modes = rng.random_range(0..100),
-        _ => {}
+        Kind::Elastic => (draft.plane, draft.force) = (any(rng), any_vector(rng)),
+        Kind::Stokes => draft.force = any_vector(rng),
     }
     draft.names = HOSTILE
         .sample(rng, 3)
@@ -93,7 +113,12 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
         let count = rng.random_range(0..12);
         let vertex = |_| {
             let at = Point::new(any_number(rng), any_number(rng));
-            let condition: Condition = any(rng);
+            let condition = *draft.kind.entry().conditions.choose(rng).unwrap();
+            let [data, data_y] = match condition.entry().data {
+                0 => ["0".into(), "0".into()],
+                1 => [any_text(rng), "0".into()],
+                _ => any_vector(rng),
+            };
             let alpha = if condition.has_alpha() {
                 any_number(rng)
             } else {
@@ -108,14 +133,15 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
                 at,
                 bend,
                 condition,
-                data: any_text(rng),
-                data_y: "0".into(),
+                data,
+                data_y,
                 alpha,
                 enriched: rng.random(),
                 name: any_text(rng),
             }
         };
-        draft.outlines.push((0..count).map(vertex).collect());
+        let outline = (0..count).map(vertex).collect();
+        draft.outlines.push(outline);
     }
     draft.outlines[0].material = any_text(rng);
     let [bottom, top] = [(); 2].map(|()| *Condition::PLAIN.choose(rng).unwrap());
@@ -126,6 +152,9 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
     };
     draft.prism = rng.random_bool(0.5).then_some(prism);
     [draft.exact, draft.regular] = [(); 2].map(|()| rng.random_bool(0.5).then(|| any_text(rng)));
+    if draft.kind.is_mechanical() {
+        add_mechanics(&mut draft, rng);
+    }
     let mut case = Case::from(draft);
     for setting in SETTINGS {
         let value = match setting.limits {
