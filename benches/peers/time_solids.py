@@ -7,6 +7,7 @@ It reads what the problems of benches/mechanics have: a counter-clockwise outlin
 vertices are the outline's, and sliding edges along an axis.
 """
 
+import itertools
 import sys
 import time
 import tomllib
@@ -20,12 +21,13 @@ from netgen.geom2d import SplineGeometry
 
 from elements import Grading, OpenedEdge, close_cracks
 from problem import Array, Formula, report
-from tuning import GENERAL_GRADINGS, quickest
+from tuning import quickest
 
 HELD = ("clamped", "displacement")
 # Above this ratio, the divergence is projected onto a lower order, so that the elements do not lock.
 NEARLY_INCOMPRESSIBLE = 0.49
-FINE = Grading(size=0.3, ratio=0.25, below=3)
+FINE = Grading(size=0.125, ratio=0.3, below=3)
+GRADINGS = [Grading(*choice) for choice in itertools.product((2, 1, 0.5, 0.25), (0.15, 0.25, 0.35), (1, 3))]
 
 
 @dataclass
@@ -65,7 +67,7 @@ class Solid:
         self.equation, domain = table["equation"], table["domain"]
         self.loops = [read_sides(loop) for loop in (domain, *domain.get("holes", []))]
         self.sides = [side for loop in self.loops for side in loop]
-        self.region = next(iter(domain.get("regions", [])), {"vertices": []})
+        self.region: dict[str, Any] = next(iter(domain.get("regions", [])), {"vertices": []})
         self.starts = [side.start for side in self.sides]
         self.scale = max(np.ptp(np.real(self.starts)), np.ptp(np.imag(self.starts))) / 2
 
@@ -83,7 +85,10 @@ class Solid:
                 is_twice = self.starts.count(side.start) > 1
                 gaps.append(0.02 * self.scale * tangent * np.exp(0.5j * angle) * is_twice)
                 is_straight = abs(angle - np.pi) < 1e-9  # noqa: PLR2004
-                is_mixed = {side.kind in HELD, last.kind in HELD} == {True, False} and "sliding" not in (side.kind, last.kind)
+                is_mixed = {side.kind in HELD, last.kind in HELD} == {True, False} and "sliding" not in (
+                    side.kind,
+                    last.kind,
+                )
                 is_singular = is_mixed or (side.start in inner if is_straight else angle > np.pi)
                 is_graded = is_singular or (grading.below > 1 and not is_straight)
                 at = side.start + gaps[-1]
@@ -99,7 +104,9 @@ class Solid:
         for start, end in zip(inner, inner[1:] + inner[:1], strict=True):
             first, second = (self.sides[self.starts.index(point)] for point in (start, end))
             if first.end != end:
-                geometry.Append(["line", ids[id(first)], ids[id(second)]], leftdomain=2, rightdomain=1, bc=f"e{len(opened)}")
+                geometry.Append(
+                    ["line", ids[id(first)], ids[id(second)]], leftdomain=2, rightdomain=1, bc=f"e{len(opened)}"
+                )
                 opened.append((start, end, 0, 0))
         plain = geometry.GenerateMesh(maxh=grading.size * self.scale)
         close_cracks(plain, opened)
@@ -115,7 +122,9 @@ class Solid:
         for material in (self.equation, self.equation | self.region):
             young, ratio = material["young"], material["poisson_ratio"]
             shear = young / (2 + 2 * ratio)
-            constants.append((shear, 2 * shear * ratio / (1 - (2 if self.equation["plane"] == "strain" else 1) * ratio)))
+            constants.append(
+                (shear, 2 * shear * ratio / (1 - (2 if self.equation["plane"] == "strain" else 1) * ratio))
+            )
         return [ng.CF(list(pair) if self.region["vertices"] else pair[0]) for pair in zip(*constants, strict=True)]
 
     def held(self, direction: complex) -> str:
@@ -178,7 +187,7 @@ def main(solid: Solid, path: Path, tolerance: float | None) -> None:
     table = np.loadtxt(path, delimiter=",", skiprows=1)
     points, answers = table[:, :2], table[:, 2:]
     if tolerance is None:
-        rows = zip(points, solid.values(solid.solve(12, 17, FINE), points), strict=True)
+        rows = zip(points, solid.values(solid.solve(10, 18, FINE), points), strict=True)
         path.write_text("x,y,ux,uy\n" + "".join(f"{x},{y},{ux:.12g},{uy:.12g}\n" for (x, y), (ux, uy) in rows))
         return
 
@@ -188,7 +197,7 @@ def main(solid: Solid, path: Path, tolerance: float | None) -> None:
         seconds = time.process_time() - start
         return seconds, float(np.linalg.norm(solid.values(u, points) - answers) / np.linalg.norm(answers))
 
-    report(*quickest(measure, tolerance, [grading for grading in GENERAL_GRADINGS if grading.below != 1.5]))  # noqa: PLR2004
+    report(*quickest(measure, tolerance, GRADINGS))
 
 
 if __name__ == "__main__":

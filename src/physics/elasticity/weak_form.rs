@@ -79,7 +79,7 @@ impl Elastic<'_> {
     /// Returns the least relative error that rounding and the springs of sliding edges leave.
     pub(crate) fn least_error(self) -> f64 {
         if self.slides() {
-            3.0 / SPRING
+            8.0 / SPRING
         } else {
             ROUNDING
         }

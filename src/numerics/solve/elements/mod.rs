@@ -42,6 +42,8 @@ const GAMMA_ALLOWANCE: f64 = 10.0;
 const SURPLUS_SHARE: f64 = 0.3;
 /// A γ reports this many times its likely error, since one number has no mean to even out its luck.
 const GAMMA_MARGIN: f64 = 3.0;
+/// What the weak form itself misses of u weighs this many times as much in a γ.
+const FORM_LOSS: f64 = 10.0;
 /// The errors of γ are relative to no less than this share of the typical size of u.
 const LEAST_GAMMA: f64 = 0.1;
 /// Errors are relative to at least this share of the constant level that was taken off u.
@@ -109,7 +111,8 @@ impl Comparison {
             let seen = remainder.max(LEAST_REMAINDER_OF_NUMBER) * difference;
             // Two fits may agree on a γ by chance, so what the elements round it leave counts too.
             let change = seen + SURPLUS_SHARE * remainder * surplus / size;
-            gamma_errors.push(GAMMA_MARGIN * change + after.error + ROUNDING * typical / size);
+            let least = (ROUNDING + FORM_LOSS * of_form) * typical / size;
+            gamma_errors.push(GAMMA_MARGIN * change + after.error + least);
             of_gammas.push(relative(
                 change * size,
                 GAMMA_ALLOWANCE * tolerance * largest,
