@@ -61,6 +61,25 @@ pub(crate) fn towards_zero(power: f64, nearest: f64, order: usize) -> Vec<(f64, 
     rule
 }
 
+/// Returns [`towards_zero`] for a complex power. Its last two points are exact for both parts of t^(power − 1).
+pub(crate) fn oscillating_towards_zero(
+    power: Point,
+    nearest: f64,
+    order: usize,
+) -> Vec<(f64, f64)> {
+    let mut rule = towards_zero(power.re, nearest, order);
+    if power.im != 0.0
+        && let Some((innermost, _)) = rule.pop()
+    {
+        let tail = innermost / power;
+        let at_double = (power - 1.0).exp2();
+        let weight = tail.im / at_double.im;
+        rule.push((2.0 * innermost, weight));
+        rule.push((innermost, tail.re - weight * at_double.re));
+    }
+    rule
+}
+
 fn integrate(f: &dyn Fn(f64) -> f64, a: f64, b: f64, order: usize) -> f64 {
     panel(a, b, order).map(|(x, dx)| dx * f(x)).sum()
 }

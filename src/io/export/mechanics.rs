@@ -148,7 +148,7 @@ impl NotchReport {
             .zip(k2)
             .filter(|_| williams.is_crack())
             .and_then(|(k1, k2)| measured_growth(k1, k2));
-        williams.is_notch().then(|| Self {
+        (williams.is_notch() || k1.is_some()).then(|| Self {
             k1: k1.map(|k| k.value),
             k2: k2.map(|k| k.value),
             k1_error: k1.map(|k| k.error),

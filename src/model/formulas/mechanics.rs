@@ -78,6 +78,15 @@ impl Compiler<'_> {
             edges.push(loads);
             formulas.edges.push(surveyed);
         }
+        // A load on part of an edge needs a vertex at each of its ends, and a cut makes one.
+        let data = formulas
+            .edges
+            .iter()
+            .flatten()
+            .filter(|data| !data.is_exact);
+        formulas
+            .switches
+            .extend(data.flat_map(|data| data.value.switches()));
         let exact = exact.map(|exact| ExactState {
             u: self.compiled(exact.u),
             stresses: exact

@@ -112,11 +112,17 @@ impl WilliamsSeries {
         self.terms().count() + self.degree.map_or(0, Potentials::monomial_count)
     }
 
-    /// Lists the terms that are the problem's singular function with this index.
+    /// Lists the terms that are the problem's singular function with this index. A slit's tip has none,
+    /// since the terms of the other tip are singular there too.
     pub(crate) fn holders(&self, function: usize) -> impl Iterator<Item = usize> {
-        let terms = self.terms().enumerate();
-        terms
-            .filter(move |(_, term)| term.function == Some(function))
+        let families = self.families.iter();
+        let held = families.flat_map(|(family, terms)| {
+            terms
+                .iter()
+                .map(|term| term.function.filter(|_| !family.slit))
+        });
+        held.enumerate()
+            .filter(move |&(_, own)| own == Some(function))
             .map(|(index, _)| index)
     }
 

@@ -17,7 +17,7 @@ use super::{CornerLog, Elastic, Power, State, States, Support, Williams, William
 use crate::geometry::Wedge;
 use crate::math::Measured;
 use crate::math::cross;
-use crate::math::quadrature::towards_zero;
+use crate::math::quadrature::oscillating_towards_zero;
 use crate::math::{Point, SmallMatrix, dot, length, panel};
 
 /// The results of several radii are averaged, between these shares of the room.
@@ -26,8 +26,9 @@ const RADIUS_COUNT: usize = 3;
 /// Where only an edge's traction is read, a face is followed to this share of the radius.
 const NEAREST_FOR_LOADS: f64 = 1e-16;
 
-/// A traction that is derived from a singular solution cancels badly, and is read no nearer than this.
-const NEAREST_FOR_EXACT: f64 = 1e-6;
+/// A displacement less that of the vertex cancels badly, and so does a traction that is derived from a
+/// singular solution. Neither is read nearer than this.
+const NEAREST_FOR_DIFFERENCES: f64 = 1e-6;
 
 /// Two edges that meet at a smaller angle than this let their vertex slide.
 const PARALLEL: f64 = 1e-9;
@@ -72,6 +73,15 @@ struct Sample {
     weight: f64,
     u: Point,
     traction: Point,
+}
+
+/// Reads data at r. With λ near one, much of K comes from below the least r, so they are continued there along a line.
+fn continued(data_at: impl Fn(f64) -> Point, least_r: f64, r: f64) -> Point {
+    if r >= least_r {
+        return data_at(r);
+    }
+    let [near, far] = [least_r, 2.0 * least_r].map(data_at);
+    near + (far - near) * (r / least_r - 1.0)
 }
 
 /// Lists θ and its weight across one sector.
@@ -179,10 +189,10 @@ impl<'a> CornerReader<'a> {
     }
 
     /// Returns a rule in r for the mean over the radii. The integrand goes as r^(power − 1).
-    fn radial_rule(&self, power: f64, nearest: f64) -> Vec<(f64, f64)> {
+    fn radial_rule(&self, power: Point, nearest: f64) -> Vec<(f64, f64)> {
         let order = self.reach.order;
         let inner = self.radii[0].0;
-        let mut rule: Vec<_> = towards_zero(power, nearest, order)
+        let mut rule: Vec<_> = oscillating_towards_zero(power, nearest, order)
             .into_iter()
             .map(|(t, dt)| (t * inner, dt * inner))
             .collect();
@@ -195,7 +205,7 @@ impl<'a> CornerReader<'a> {
     }
 
     /// Samples one of the two faces of a sector. An edge's data take the place of what they give.
-    fn face(&self, sector: usize, side: usize, power: f64) -> Vec<Sample> {
+    fn face(&self, sector: usize, side: usize, power: Point) -> Vec<Sample> {
         let Self { elastic, wedge, .. } = *self;
         let domain = elastic.domain();
         let shape = &wedge.sectors[sector];
@@ -213,11 +223,8 @@ impl<'a> CornerReader<'a> {
             self.reach.nearest
         };
         let is_derived = has_only_loads && elastic.problem.edge_data(face).is_exact;
-        let least_r = if is_derived {
-            NEAREST_FOR_EXACT
-        } else {
-            1e3 * domain.rounding
-        };
+        let is_held = support == Some(Support::Held);
+        let least_r = 1e3 * domain.rounding;
         let mut samples = Vec::new();
         let mut points = Vec::new();
         for (r, dr) in self.radial_rule(power, nearest) {
@@ -252,11 +259,26 @@ impl<'a> CornerReader<'a> {
                     .map(|(own, other)| (own + other) * 0.5),
             );
         }
-        for (sample, at) in samples.iter_mut().zip(points) {
-            let data = || elastic.edge_data(face, at).unwrap_or(f64::NAN.into());
+        // This is the traction, or the displacement from the vertex over r.
+        let data_at = |r: f64| {
+            let at = self.point([r, shape.span(r)[side]]);
+            let data = elastic.edge_data(face, at).unwrap_or(f64::NAN.into());
+            if is_held {
+                (data - self.at_vertex) / r
+            } else {
+                data
+            }
+        };
+        let least_r = if is_held || is_derived {
+            least_r.max(NEAREST_FOR_DIFFERENCES)
+        } else {
+            least_r
+        };
+        for sample in &mut samples {
+            let [r, _] = sample.polar;
             match support {
-                Some(Support::Held) => sample.u = data() - self.at_vertex,
-                Some(Support::Loaded) => sample.traction = data(),
+                Some(Support::Held) => sample.u = r * continued(data_at, least_r, r),
+                Some(Support::Loaded) => sample.traction = continued(data_at, least_r, r),
                 Some(Support::Sliding) => {
                     sample.traction = sample.normal * dot(sample.traction, sample.normal);
                     sample.u -= sample.normal * dot(sample.u + self.at_vertex, sample.normal);
@@ -268,7 +290,7 @@ impl<'a> CornerReader<'a> {
     }
 
     /// Samples the body force. It does its work on a dual function as a traction would.
-    fn body(&self, power: f64) -> Vec<Sample> {
+    fn body(&self, power: Point) -> Vec<Sample> {
         let mut samples = Vec::new();
         for (r, dr) in self.radial_rule(power + 1.0, self.reach.nearest) {
             for (sector, shape) in self.wedge.sectors.iter().enumerate() {
@@ -287,7 +309,7 @@ impl<'a> CornerReader<'a> {
     }
 
     /// Returns the right side of the formula, for dual functions that go as r^(power − 1).
-    fn works(&self, duals: &[Local<'_>], power: f64) -> Vec<f64> {
+    fn works(&self, duals: &[Local<'_>], power: Point) -> Vec<f64> {
         let mut inner = if self.elastic.has_force() {
             self.body(power)
         } else {
@@ -331,7 +353,7 @@ impl<'a> CornerReader<'a> {
         let mut right = [Point::ZERO; 4];
         for (entry, work) in right
             .iter_mut()
-            .zip(self.works(&duals, 1.0 - group[0].exponent.re))
+            .zip(self.works(&duals, 1.0 - group[0].exponent))
         {
             *entry = work.into();
         }
@@ -370,7 +392,7 @@ impl<'a> CornerReader<'a> {
             .map(|face| elastic.edge_data(face, wedge.at).unwrap_or_default());
         let load = 0.5 * (first - last) * ahead.conj();
         let of_load = reciprocal_work(wedge, &uniform([0.0, load.im, load.re]), &dual);
-        (self.works(&[&dual], 1.0)[0] - of_load)
+        (self.works(&[&dual], Point::ONE)[0] - of_load)
             / reciprocal_work(wedge, &uniform([1.0, 0.0, 0.0]), &dual)
     }
 }

@@ -197,9 +197,19 @@ impl Williams {
         self.layers[sector].material
     }
 
-    /// Tells whether two edges that nothing holds meet in one solid. Only then are K_I and K_II defined.
+    /// Tells whether two edges that nothing holds meet in one solid.
     pub(crate) fn is_notch(&self) -> bool {
         !self.is_flow && self.layers.len() == 1 && self.supports() == Some([Support::Loaded; 2])
+    }
+
+    /// Tells whether a free edge goes straight on as a line of symmetry, as in half a model of a crack.
+    fn is_half_crack(&self) -> bool {
+        use Support::{Loaded, Sliding};
+        let is_symmetric = matches!(self.supports(), Some([Loaded, Sliding] | [Sliding, Loaded]));
+        !self.is_flow
+            && self.layers.len() == 1
+            && is_symmetric
+            && (self.spectrum.angle() - PI).abs() < 1e-9
     }
 
     pub(crate) fn is_crack(&self) -> bool {
@@ -295,7 +305,7 @@ impl Williams {
                 } else {
                     size.into()
                 };
-            let loading = match (self.is_notch(), opens) {
+            let loading = match (self.is_notch() || self.is_half_crack(), opens) {
                 _ if exponent.im != 0.0 => Loading::RealPart,
                 (true, true) => Loading::Opening,
                 (true, false) => Loading::Shearing,

@@ -46,6 +46,7 @@ pub(super) struct Search<'a> {
     pub(super) formula: &'a Formula,
     /// See [`Datum::response`].
     response: f64,
+    has_breaks: bool,
     /// The bottom and the top of a prism.
     z: [f64; 2],
     /// This vector moves the points of an edge off a branch cut that may follow it.
@@ -72,6 +73,7 @@ impl<'a> Search<'a> {
             geometry,
             formula: datum.formula,
             response: datum.response,
+            has_breaks: !datum.formula.switches().is_empty(),
             z,
             hair: -8.0 * geometry.rounding.max(f64::EPSILON) * geometry.scale * outward,
             size,
@@ -123,7 +125,14 @@ impl<'a> Search<'a> {
     fn visit(&mut self, cell: Cell, parent: Option<usize>) {
         self.visits += 1;
         let moved = self.off_the_cut(cell);
-        let roughness = moved.roughness(self.formula);
+        let mut roughness = moved.roughness(self.formula);
+        // A narrow band of an edge's data may straddle the end of a piece, and leave one break in each.
+        if roughness.size == 0.0 && self.has_breaks && cell.is_segment() {
+            let around = moved.widened().roughness(self.formula);
+            if around.singular.is_empty() && !around.is_sliver {
+                roughness = around;
+            }
+        }
         let is_rough = roughness.size > 0.0;
         if !is_rough || roughness.is_sliver && self.is_tame_around(moved) {
             return;

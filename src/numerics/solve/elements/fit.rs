@@ -86,6 +86,13 @@ impl Fit {
         all
     }
 
+    /// Returns the norm of p/G, if the fit is a vector's with a pressure of its own.
+    pub(super) fn pressure_norm(&self, problem: &Problem) -> Option<f64> {
+        let pressure = problem.elastic().and(self.fields.get(2))?;
+        let rule = pressure.tiling.rule(2);
+        Some(rule.norm(pressure.pressures(&rule.points).into_iter()))
+    }
+
     pub(super) fn values(&self, points: &[Point]) -> Vec<f64> {
         self.fields[0]
             .values(points)

@@ -48,6 +48,8 @@ const FORM_LOSS: f64 = 10.0;
 const LEAST_GAMMA: f64 = 0.1;
 /// Errors are relative to at least this share of the constant level that was taken off u.
 const LEAST_SHARE_OF_LEVEL: f64 = 1e-9;
+/// A u that is below this share of the pressure is zero.
+const AT_REST: f64 = 1e-12;
 /// No relative error is smaller than this.
 const ROUNDING: f64 = 2e-14;
 /// The two fits are compared at this many points across each element.
@@ -86,6 +88,11 @@ impl Comparison {
         let norm = without_level
             .min(with_level)
             .max(LEAST_SHARE_OF_LEVEL * level.abs());
+        // A fluid at rest has a u that is all rounding, so its pressure gives the scale.
+        let norm = match fine.pressure_norm(problem) {
+            Some(pressure) if norm < AT_REST * pressure => pressure,
+            _ => norm,
+        };
         let of_elements = relative(remainder * rule.distance(&before, &after), norm);
         let of_data = relative(problem.unresolved_error(), norm);
         let of_form = problem.elastic().map_or(0.0, Elastic::least_error);

@@ -36,8 +36,10 @@ const SHARE_OF_EIGENVALUE_DIGITS: f64 = 0.75;
 const DIGITS_OF_TIP: f64 = 5.0;
 /// It gives only this many if it is stretched to r^λ and u has a term like r too.
 const DIGITS_OF_MIXED_TIP: f64 = 3.0;
-/// Where the data of a solid or a flow jump, it gives only this many.
-const DIGITS_OF_JUMPING_TIP: f64 = 0.0;
+/// In a solid or a flow it gives only this many where the data jump, or where λ is tiny.
+const DIGITS_OF_POOR_TIP: f64 = 0.0;
+/// For a λ below this, the tip is stretched so far that it holds none of the corner's other terms.
+const TINY_EXPONENT: f64 = 0.2;
 /// For up to this many digits, a corner that is not singular needs no ring.
 const DIGITS_WITHOUT_RINGS: f64 = 3.5;
 /// Where the data jump, γ is read far from the tip, and that takes this many rings.
@@ -137,8 +139,9 @@ fn first_rings(problem: &Problem, index: usize, digits: f64) -> usize {
         return for_transfer as usize;
     }
     let is_mixed = corner.is_singular() && !problem.is_pure(corner);
-    let of_tip = if problem.elastic().is_some() && problem.jump(index) != 0.0 {
-        DIGITS_OF_JUMPING_TIP
+    let is_poor = problem.jump(index) != 0.0 || corner.leading_exponent() < TINY_EXPONENT;
+    let of_tip = if problem.elastic().is_some() && is_poor {
+        DIGITS_OF_POOR_TIP
     } else if is_mixed {
         DIGITS_OF_MIXED_TIP
     } else {

@@ -158,6 +158,55 @@ fn an_edge_crack_in_a_strip_that_nothing_holds_has_its_k() {
     );
 }
 
+#[test]
+fn half_a_model_has_the_k_of_the_whole_crack() {
+    let points = [[0., 0.], [0.5, 0.], [1., 0.], [1., 2.], [0., 2.]];
+    let mut edges = [(Free, NONE); 5];
+    edges[1] = (Sliding, NONE);
+    edges[3] = (Traction, ["0", "1"]);
+    assert_results(
+        &Draft::body(&points, &edges, Some(0.33)),
+        1e-6,
+        &[("k1(2)", 3.540_085_16)],
+    );
+}
+
+#[test]
+fn a_load_on_a_narrow_part_of_an_edge_is_that_of_an_edge_of_its_own() {
+    let clamped = (Clamped, NONE);
+    let free = (Free, NONE);
+    let points = [
+        [0., 0.],
+        [4., 0.],
+        [4., 1.],
+        [2.01, 1.],
+        [1.99, 1.],
+        [0., 1.],
+    ];
+    let drawn = Draft::body(
+        &points,
+        &[free, free, free, (Traction, ["0", "-50"]), free, clamped],
+        Some(0.3),
+    );
+    let sag = result_of("uy(4, 0)", &drawn, &solved(&drawn, 1e-7).solution).unwrap();
+    let load = (Traction, ["0", "-50*(1.99 < x < 2.01)"]);
+    let typed = Draft::body(
+        &[[0., 0.], [4., 0.], [4., 1.], [0., 1.]],
+        &[free, free, load, clamped],
+        Some(0.3),
+    );
+    assert_results(&typed, 1e-5, &[("uy(4, 0)", sag.value)]);
+}
+
+#[test]
+fn water_at_rest_has_its_hydrostatic_pressure() {
+    let wall = (Wall, NONE);
+    let mut draft = Draft::body(&SQUARE, &[wall, wall, (Free, NONE), wall], None);
+    draft.outlines[0].viscosity = 1e-3.into();
+    draft.force = ["0".into(), "-9810".into()];
+    assert_results(&draft, 1e-6, &[("pressure(0.3, 0)", 9810.0)]);
+}
+
 /// Each layer is strained along y alone, by σ (1 + ν)(1 − 2ν)/(E (1 − ν)).
 #[test]
 fn two_layers_between_smooth_walls_carry_a_load_and_their_weight() {
@@ -269,7 +318,8 @@ fn each_eddy_of_a_wedge_is_as_much_smaller_and_weaker_as_moffatt_says() {
         .williams(0)
         .eddies()
         .unwrap();
-    let points: Vec<_> = (0..4)
+    // These lie in the second to the fourth eddy. In the fifth, ψ is 1e-16, which is rounding.
+    let points: Vec<_> = (0..3)
         .map(|k| Point::I * eddies.size_ratio.powi(-k))
         .collect();
     for &[outer, inner] in solution.field_at(Field::Stream, &points).array_windows() {

@@ -39,8 +39,11 @@ fn random_notches_meet_their_williams_fields_with_honest_errors() {
     assert_honest(8, |rng| {
         let (draft, factors) = random_notch(rng);
         let answer = solved(&draft, tolerance(rng));
+        // The exact solution is smooth at every other corner, so each further K is zero.
         let factors: Vec<_> = factors
             .into_iter()
+            .chain(std::iter::repeat(0.0))
+            .take(answer.solution.intensities.len())
             .map(|value| Measured { value, error: 0.0 })
             .collect();
         judge(

@@ -337,3 +337,15 @@ fn a_source_that_is_barely_integrable_at_an_edge_or_not_at_all_is_owned_up_to() 
         );
     }
 }
+
+#[test]
+fn a_narrow_band_of_flux_in_the_middle_of_an_edge_is_found() {
+    let mut draft = Draft::polygon(&[[0., 0.], [4., 0.], [4., 1.], [0., 1.]], "NNND", "0");
+    draft.outlines[0][2].data = "100*(1.99 < x < 2.01)".into();
+    // All of the flux runs back along half of the strip, and u is level beyond the band.
+    let u = solved(&draft, 1e-2)
+        .solution
+        .values_at(&[[4.0, 0.5, 0.0]], 0)[0]
+        .unwrap();
+    assert!((u - 4.0).abs() < 0.1, "{u}");
+}

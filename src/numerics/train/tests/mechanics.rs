@@ -64,10 +64,12 @@ fn slit_plate() -> Draft {
 
 /// Independent hp elements give these K at the two tips.
 const SLIT_FACTORS: [f64; 4] = [0.841_238_3, 0.523_454_5, 0.867_980_6, 0.523_206_0];
+/// They give this K at the first clamped corner.
+const CORNER_FACTOR: f64 = 1.4331;
 
 #[test]
 fn random_solids_and_flows_train_to_their_direct_solves() {
-    assert_honest(5, |rng| {
+    assert_honest(4, |rng| {
         let budget = Budget {
             iterations: Some(60),
             ..to(1e-3)
@@ -116,7 +118,10 @@ fn williams_functions_let_a_network_open_a_slit_that_a_plain_one_cannot() {
         enriched.error < 0.01 && plain.error > 0.05,
         "{enriched:?} {plain:?}"
     );
-    assert!((enriched.gammas[2] - SLIT_FACTORS[0]).abs() < 0.02 && plain.gammas[2].abs() < 0.01);
+    let miss = |gammas: &[f64]| (gammas[2] - SLIT_FACTORS[0]).abs();
+    assert!(miss(&enriched.gammas) < 1e-3 && miss(&plain.gammas) > 0.5);
+    // No one coefficient is the K of a slit's tip.
+    assert!(enriched.trained[2].is_nan());
 }
 
 #[test]
@@ -127,10 +132,10 @@ fn k_climbs_from_zero_under_adam() {
     };
     let (run, _) = trained(&slit_plate(), &staged, for_steps(400));
     let first = &run.history().records[0];
-    assert_eq!(first.trained[2], 0.0);
+    assert_eq!(first.trained[0], 0.0);
+    let last = run.record();
     assert!(
-        run.record().trained[2] > 0.3 * SLIT_FACTORS[0],
-        "{:?}",
-        run.record()
+        last.trained[0] > 0.3 * CORNER_FACTOR && last.gammas[2] > 0.3 * SLIT_FACTORS[0],
+        "{last:?}"
     );
 }
