@@ -165,7 +165,7 @@ pub fn holes_picture(x: f64, y: f64) {
 #[cfg(feature = "gui")]
 pub fn crack_picture(x: f64, y: f64) {
     picture_of("shear-crack", |outlines| {
-        outlines[0][5].at = Point::new(x, y)
+        outlines[0][5].at = Point::new(x, y);
     });
 }
 

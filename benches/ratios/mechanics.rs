@@ -69,7 +69,7 @@ pub(crate) fn rows(wanted: &Wanted) -> Outcome<()> {
     }
     if wanted.includes(DRAG_ROW) {
         drag(DRAG_ROW, |cos, sin| {
-            sepinn::bench::crack_picture(3.5 + 1.5 * cos, 8.0 + 1.5 * sin)
+            sepinn::bench::crack_picture(3.5 + 1.5 * cos, 8.0 + 1.5 * sin);
         })?;
     }
     Ok(())

@@ -380,7 +380,7 @@ impl CallResolver<'_> {
         }
     }
 
-    /// Finds K_I, K_II or T at a vertex.
+    /// Finds `K_I`, `K_II` or T at a vertex.
     fn of_notch(&self, word: Word, number: usize) -> Result<Reading, String> {
         let corner = self.corner(number)?;
         let found = self.domain.corners[corner]

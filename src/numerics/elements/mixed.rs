@@ -9,7 +9,7 @@
 //! ```
 //!
 //! K may be infinite. With a large but finite ρ in its place, p can be eliminated in each element, which
-//! leaves the positive matrix A + ρ DᵀD. Its factors correct the residuals of the true equations until
+//! leaves the positive matrix A + ρ `DᵀD`. Its factors correct the residuals of the true equations until
 //! those are rounding. This is known as the iterated penalty method.
 
 use std::sync::Arc;
@@ -103,7 +103,7 @@ impl LocalPressure {
         })
     }
 
-    /// Adds ρ DᵀD to the element's packed matrix.
+    /// Adds ρ `DᵀD` to the element's packed matrix.
     fn add_penalty(&self, packed: &mut [f64]) {
         let size = self.entries.len();
         let mut gram = Mat::zeros(size, size);

@@ -173,7 +173,7 @@ impl WilliamsSeries {
         }
         if let Some(degree) = self.degree {
             Potentials::each_monomial(degree, site.at, self.kappa, |motion| {
-                jets.push(motion.jets()[site.component()])
+                jets.push(motion.jets()[site.component()]);
             });
         }
     }

@@ -98,7 +98,7 @@ fn during(setup: &Setup, phase: Phase, tolerance: Option<f64>, steering: &Steeri
         }
         // The network of a solid or a flow learns next to nothing without the whole series.
         (Phase::Adam | Phase::Lbfgs, Recipe::Staged) if setup.problem.elastic().is_none() => {
-            plan.series_order = 1.0
+            plan.series_order = 1.0;
         }
         (Phase::Newton, Recipe::Staged) => {
             [plan.dirichlet_penalty, plan.neumann_penalty] =

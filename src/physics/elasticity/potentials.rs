@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::{COMPONENTS, Material, State};
 use crate::math::{Jet, Point, length};
 
-/// This is such a solution at one point. w stands for uₓ + i u_y.
+/// This is such a solution at one point. w stands for uₓ + i `u_y`.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Motion {
     w: Point,

@@ -1,8 +1,8 @@
 //! Williams' exponents: the λ for which a wedge has a solution r^λ U(θ) that meets its conditions.
 //!
-//! On a ray, such a solution has the *vector* (U_r, U_θ, F_r, F_θ), where r^λ F is the function whose
+//! On a ray, such a solution has the *vector* (`U_r`, `U_θ`, `F_r`, `F_θ`), where r^λ F is the function whose
 //! change along a line gives the force across it. The vector is continuous from one material to the
-//! next. Within a material the potentials are A z^λ and B z^λ, and with W = U_r + iU_θ,
+//! next. Within a material the potentials are A z^λ and B z^λ, and with W = `U_r` + `iU_θ`,
 //!
 //! ```text
 //! 2W = κA − λA* − B*,      (F_r + iF_θ)/G = A + λA* + B*.

@@ -10,7 +10,7 @@ use std::ops::{Add, Mul};
 use super::Material;
 use crate::math::{Jet, Point, dot};
 
-/// The unknown has the components uₓ, u_y and q.
+/// The unknown has the components uₓ, `u_y` and q.
 pub(crate) const COMPONENTS: usize = 3;
 
 #[derive(Clone, Copy, Debug, Default)]

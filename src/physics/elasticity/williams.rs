@@ -5,9 +5,9 @@
 //! ```
 //!
 //! Each function is scaled by its traction on a *reference ray*: the first interface, or else an edge
-//! that is held or slides, or else the bisector. There σ_θθ is Re(K r^(λ−1))/√(2π), in the user's units.
-//! If the function has hardly any σ_θθ there, σ_rθ takes its place. At a crack or a notch, that makes K
-//! the usual K_I or K_II. A complex λ has two real functions, for the two parts of its K.
+//! that is held or slides, or else the bisector. There `σ_θθ` is Re(K r^(λ−1))/√(2π), in the user's units.
+//! If the function has hardly any `σ_θθ` there, `σ_rθ` takes its place. At a crack or a notch, that makes K
+//! the usual `K_I` or `K_II`. A complex λ has two real functions, for the two parts of its K.
 
 use std::f64::consts::{PI, TAU};
 
@@ -21,7 +21,7 @@ use crate::physics::diffusion::Domain;
 
 /// An exponent this close to one counts as one. Two roots that meet there have only half their digits.
 const TIE: f64 = 1e-7;
-/// σ_θθ scales a function unless it is below this share of σ_rθ.
+/// `σ_θθ` scales a function unless it is below this share of `σ_rθ`.
 const LEAST_OPENING: f64 = 0.3;
 /// The first exponent of any wedge is below 2 and this over its angle.
 const FIRST_ROOT: f64 = 4.5;
@@ -244,7 +244,7 @@ impl Williams {
         }
     }
 
-    /// Returns the complex σ_θθ and σ_rθ of a solution on the reference ray, at r = 1.
+    /// Returns the complex `σ_θθ` and `σ_rθ` of a solution on the reference ray, at r = 1.
     fn reference_traction(&self, exponent: Point, mode: &[Amplitudes]) -> [Point; 2] {
         let (sector, theta) = self.reference_ray();
         let material = self.material(sector);
@@ -261,7 +261,7 @@ impl Williams {
         ]
     }
 
-    /// Combines two solutions of one exponent into one with no σ_rθ, and one with no σ_θθ.
+    /// Combines two solutions of one exponent into one with no `σ_rθ`, and one with no `σ_θθ`.
     fn separated(&self, exponent: Point, modes: Vec<Vec<Amplitudes>>) -> Vec<Vec<Amplitudes>> {
         let [first, second] = &modes[..] else {
             return modes;

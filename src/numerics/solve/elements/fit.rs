@@ -90,7 +90,7 @@ impl Fit {
     pub(super) fn pressure_norm(&self, problem: &Problem) -> Option<f64> {
         let pressure = problem.elastic().and(self.fields.get(2))?;
         let rule = pressure.tiling.rule(2);
-        Some(rule.norm(pressure.pressures(&rule.points).into_iter()))
+        Some(rule.norm(pressure.pressures(&rule.points)))
     }
 
     pub(super) fn values(&self, points: &[Point]) -> Vec<f64> {
