@@ -14,6 +14,8 @@ use crate::math::algebra::{Span, column, product};
 
 /// This keeps the coefficients of nearly dependent terms bounded.
 const RIDGE: f64 = 1e-7;
+/// A parameter is left out if its terms cancel to less than this share of the size that they should have.
+const LEAST_EFFECT: f64 = 0.1;
 
 pub(super) enum Mixing {
     /// Each coefficient is its own parameter times a number.
@@ -67,6 +69,13 @@ impl Mixing {
                 .zip(span.coefficients(coordinates.as_ref()).col_as_slice(0))
             {
                 matrix[(term, parameter)] = coefficient * size / norm;
+            }
+        }
+        // The terms of a slit's two tips depend on each other. Adam would let a sum that cancels grow without end.
+        let effects = product(columns, matrix.as_ref());
+        for &parameter in &smooth {
+            if effects.col(parameter).norm_l2() < LEAST_EFFECT * size {
+                matrix.col_mut(parameter).fill(0.0);
             }
         }
         Self::Matrix(matrix)
