@@ -1,8 +1,10 @@
 //! A problem as the user wrote or drew it: editable, and possibly invalid.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use super::Meaning;
+use super::{DraftNumber, Meaning, Parameter};
 use crate::geometry::{Geometry, VertexId};
 use crate::geometry::{Location, Owner};
 use crate::notation::Choice;
@@ -22,6 +24,9 @@ use {crate::math::Point, crate::physics::diffusion::Vertex, strum::VariantArray}
 pub(crate) struct Draft {
     pub(crate) title: String,
     pub(crate) meaning: Meaning,
+    pub(crate) parameters: Vec<Parameter>,
+    /// The screening and a prism's heights may be the present values of these formulas.
+    pub(crate) formulas: BTreeMap<DraftNumber, String>,
     /// The named formulas of `[let]`.
     pub(crate) names: Vec<(String, String)>,
     pub(crate) kind: Kind,
@@ -55,6 +60,8 @@ impl Default for Draft {
         Self {
             title: String::new(),
             meaning: Meaning::default(),
+            parameters: Vec::new(),
+            formulas: BTreeMap::new(),
             names: Vec::new(),
             kind: Kind::Poisson,
             source: "0".into(),

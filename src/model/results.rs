@@ -52,7 +52,7 @@ pub(crate) struct CompiledResult {
     pub(crate) readings: Vec<Reading>,
 }
 
-fn predicate_of(mistake: Mistake) -> String {
+pub(super) fn predicate_of(mistake: Mistake) -> String {
     match mistake.name {
         Some(name) => format!("uses {}, which {}", quoted(&name), mistake.predicate),
         None => mistake.predicate,
@@ -62,7 +62,8 @@ fn predicate_of(mistake: Mistake) -> String {
 impl CompiledResult {
     /// Compiles a formula for a draft and its domain, or returns a predicate.
     pub(crate) fn new(text: &str, draft: &Draft, domain: &Domain) -> Result<Self, String> {
-        let mut parser = Parser::new(&draft.names, true);
+        let definitions = draft.definitions();
+        let mut parser = Parser::new(&definitions, true);
         parser.poles = poles(draft, None);
         parser.words = Word::all(draft.kind).map(Word::name).collect();
         let root = parser.parse(text, None).map_err(predicate_of)?;

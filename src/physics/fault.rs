@@ -13,6 +13,7 @@ use crate::platform::wire;
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Place {
     Name(String),
+    Parameter(String),
     Source,
     Screening,
     Modes,
@@ -53,6 +54,7 @@ impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Name(name) => write!(f, "the formula named {}", quoted(name)),
+            Self::Parameter(name) => write!(f, "the parameter {}", quoted(name)),
             Self::Source => f.write_str("the source"),
             Self::Screening => f.write_str("the screening"),
             Self::Modes => f.write_str("the number of modes"),

@@ -8,13 +8,16 @@ use super::values::Located;
 use crate::geometry::{Bend, Owner, Role, VertexId};
 use crate::io::FileError;
 use crate::math::Point;
-use crate::model::Draft;
+use crate::model::{Draft, DraftNumber};
 use crate::notation::{Choice, quoted};
-use crate::physics::diffusion::{Coefficient, Condition, Outline, Prism, Property, Vertex};
+use crate::physics::diffusion::{
+    Coefficient, Condition, Outline, Prism, Property, Vertex, VertexNumber,
+};
 use crate::physics::{Kind, Place};
 
 /// This tags an edge on the axis of a revolved outline.
 pub(super) const AXIS: &str = "axis";
+const POINT: &str = "a pair of numbers, as in [0.5, 1]";
 const PAIRS: &str =
     "a list of pairs of numbers with decimal points, as in [[0, 0], [1.5, 0], [0, 1]]";
 
@@ -87,8 +90,9 @@ return entry.refuse("both parts of a vector must be given: to hold an edge only 
 }
 
 /// Reads the condition of the edge that leaves a vertex, with its data, any `alpha` and any name.
-fn tag(field: Located<'_>, among: &[Condition], vertex: &mut Vertex) -> Result<(), FileError> {
+fn tag(field: Located<'_>, draft: &Draft, vertex: &mut Vertex) -> Result<(), FileError> {
     const EXAMPLE: &str = "as in { robin = 0, alpha = 2 }";
+    let among = draft.kind.entry().conditions;
     let mut entries = field.entries().unwrap_or_default();
     if let Some(place) = entries.iter().position(is_name) {
         vertex.name = entries.remove(place).text()?;
@@ -136,17 +140,16 @@ fn tag(field: Located<'_>, among: &[Condition], vertex: &mut Vertex) -> Result<(
         ));
     }
     match (vertex.condition.has_alpha(), &alphas[..]) {
-        (true, [alpha])
-            if alpha
-                .as_text()
-                .is_some_and(|text| text.parse::<f64>().is_err()) =>
-        {
-            return alpha.refuse(
-                "`alpha` must be a number. If it varies, write the whole flux as a formula of u, \
-                 as in { neumann = \"20 - (1 + u)*u\" }",
-            );
+        (true, [alpha]) => {
+            let amount = alpha.amount(draft).or_else(|error| {
+                alpha.refuse(format!(
+                    "{}. If `alpha` varies, write the whole flux as a formula of u, as in \
+                    {{ neumann = \"20 - (1 + u)*u\" }}",
+                    error.message()
+                ))
+            })?;
+            vertex.alpha = amount.keep(VertexNumber::Alpha, &mut vertex.formulas);
         }
-        (true, [alpha]) => vertex.alpha = alpha.number()?,
         (true, _) => {
             return field.refuse(format!(
                 "a {} edge needs its data and one `alpha`, {EXAMPLE}",
@@ -185,10 +188,13 @@ fn record<'a>(
     }
 }
 
-fn point(field: Located<'_>) -> Result<Point, FileError> {
-    field
-        .pair("a pair of numbers, as in [0.5, 1]")
-        .map(|[x, y]| Point::new(x, y))
+/// Reads a vertex from its two coordinates, and otherwise says that they must be `what`.
+fn vertex_at(field: Located<'_>, what: &str, draft: &Draft) -> Result<Vertex, FileError> {
+    let [x, y] = field.amounts(what, draft)?;
+    let mut vertex = Vertex::new(Point::ZERO);
+    vertex.at.re = x.keep(VertexNumber::X, &mut vertex.formulas);
+    vertex.at.im = y.keep(VertexNumber::Y, &mut vertex.formulas);
+    Ok(vertex)
 }
 
 fn tables<'a>(domain: Located<'a>, key: &'a str) -> Result<Vec<Located<'a>>, FileError> {
@@ -205,13 +211,14 @@ fn edge_count(ring: &Outline) -> usize {
 }
 
 /// Bends the edges that a table lists under `arcs`.
-fn bend_edges(table: Located<'_>, ring: &mut Outline) -> Result<(), FileError> {
-    let edges = edge_count(ring);
+fn bend_edges(table: Located<'_>, draft: &mut Draft, outline: usize) -> Result<(), FileError> {
+    let edges = edge_count(&draft.outlines[outline]);
     let example = "{ edge = 2, through = [1, 0.5] }";
     for arc in table.items_under("arcs", &format!("a list, as in [{example}]"))? {
         let [edge, through] = record(arc, ["edge", "through"], example)?;
         let number: usize = edge.whole()?;
-        let Some(vertex) = ring.get_mut(number.wrapping_sub(1)) else {
+        let [x, y] = through.amounts(POINT, draft)?;
+        let Some(vertex) = draft.outlines[outline].get_mut(number.wrapping_sub(1)) else {
             return arc.refuse(format!(
                 "there is no edge {number} to bend: the edges are numbered 1 to {edges}"
             ));
@@ -219,7 +226,9 @@ fn bend_edges(table: Located<'_>, ring: &mut Outline) -> Result<(), FileError> {
         if vertex.bend != Bend::Straight {
             return arc.refuse(format!("edge {number} has two arcs: keep one"));
         }
-        vertex.bend = Bend::Through(point(through)?);
+        let x = x.keep(VertexNumber::ThroughX, &mut vertex.formulas);
+        let y = y.keep(VertexNumber::ThroughY, &mut vertex.formulas);
+        vertex.bend = Bend::Through(Point::new(x, y));
     }
     Ok(())
 }
@@ -240,14 +249,13 @@ fn cap<'a>(prism: Located<'a>, key: &'a str) -> Result<Condition, FileError> {
 }
 
 /// Reads each vertex, with its line.
-fn vertices(table: Located<'_>) -> Result<Vec<(Vertex, usize)>, FileError> {
+fn vertices(table: Located<'_>, draft: &Draft) -> Result<Vec<(Vertex, usize)>, FileError> {
     match (table.get("vertices"), table.get("circle")) {
         (Some(list), None) => {
             let mut vertices = Vec::new();
             for (number, field) in (1..).zip(list.items(PAIRS)?) {
-                let [x, y] =
-                    field.pair(&format!("{PAIRS}, and vertex {number} is not such a pair"))?;
-                vertices.push((Vertex::new(Point::new(x, y)), field.line()));
+                let what = format!("{PAIRS}, and vertex {number} is not such a pair");
+                vertices.push((vertex_at(field, &what, draft)?, field.line()));
             }
             Ok(vertices)
         }
@@ -257,10 +265,12 @@ fn vertices(table: Located<'_>) -> Result<Vec<(Vertex, usize)>, FileError> {
                 ["centre", "radius"],
                 "{ centre = [0, 0], radius = 1 }",
             )?;
-            Ok(vec![(
-                Vertex::circle(point(centre)?, radius.number()?),
-                circle.line(),
-            )])
+            let mut vertex = vertex_at(centre, POINT, draft)?;
+            let radius = radius
+                .amount(draft)?
+                .keep(VertexNumber::Radius, &mut vertex.formulas);
+            vertex.bend = Bend::Circle(radius);
+            Ok(vec![(vertex, circle.line())])
         }
         (_, Some(circle)) => {
             circle.refuse("a `circle` stands in place of `vertices` and `arcs`: remove it, or them")
@@ -291,8 +301,8 @@ impl ProblemFile {
     /// Reads the list of conditions for the outline that starts at the vertex `first`.
     fn edges(&mut self, list: Located<'_>, first: VertexId) -> Result<(), FileError> {
         let kind = self.case.draft.kind;
-        let ring = &mut self.case.draft.outlines[first.outline];
-        let edges = edge_count(ring);
+        let mut ring = self.case.draft.outlines[first.outline].clone();
+        let edges = edge_count(&ring);
         let tags = list.items("a list with one condition for each edge")?;
         if tags.len() != edges && tags.len() != ring.len() {
             let count = if ring.radius().is_some() {
@@ -321,11 +331,12 @@ impl ProblemFile {
                 vertex.name = field.text_under("name")?;
                 axis_tags.push((index, field));
             } else {
-                tag(field, kind.entry().conditions, vertex)?;
+                tag(field, &self.case.draft, vertex)?;
             }
             self.lines
                 .insert(Place::Edge(VertexId { index, ..first }), field.line());
         }
+        self.case.draft.outlines[first.outline] = ring;
         let draft = &self.case.draft;
         for (index, field) in axis_tags {
             let id = VertexId { index, ..first };
@@ -346,8 +357,13 @@ impl ProblemFile {
     /// Reads an outline with its conditions and arcs, and gives its first vertex.
     fn outline(&mut self, table: Located<'_>, role: Role) -> Result<VertexId, FileError> {
         let shape = table.get("vertices").or(table.get("circle"));
-        let first = self.add(role, vertices(table)?, shape.unwrap_or(table).line());
-        bend_edges(table, &mut self.case.draft.outlines[first.outline])?;
+        let vertices = vertices(table, &self.case.draft)?;
+        let first = self.add(role, vertices, shape.unwrap_or(table).line());
+        bend_edges(table, &mut self.case.draft, first.outline)?;
+        if first.outline == 0 {
+            // Only then is an edge on the axis exactly.
+            self.evaluate_slots()?;
+        }
         match table.get("edges") {
             Some(list) => self.edges(list, first)?,
             None if first.outline == 0 => self.case.draft.tag_axis(),
@@ -449,11 +465,8 @@ impl ProblemFile {
         let example = "{ at = [0.5, 0.5], strength = 1 }";
         for well in table.items_under("point_sources", &format!("a list, as in [{example}]"))? {
             let [at, strength] = record(well, ["at", "strength"], example)?;
-            let id = self.add(
-                Role::Well,
-                vec![(Vertex::new(point(at)?), well.line())],
-                well.line(),
-            );
+            let vertex = vertex_at(at, POINT, &self.case.draft)?;
+            let id = self.add(Role::Well, vec![(vertex, well.line())], well.line());
             self.lines.insert(Place::Load(id.owner), strength.line());
             // A solid or a flow refuses the point itself, whatever its strength.
             if !self.case.draft.kind.is_mechanical() {
@@ -468,8 +481,12 @@ impl ProblemFile {
         let Some(z) = self.note(table, "z", Place::Prism) else {
             return table.refuse("the prism needs its extent: add a line such as z = [-1, 1]");
         };
-        self.case.draft.prism = Some(Prism {
-            z: z.pair("two numbers, as in [-1, 1]")?,
+        let draft = &mut self.case.draft;
+        let [bottom, top] = z.amounts("two numbers, as in [-1, 1]", draft)?;
+        let bottom = bottom.keep(DraftNumber::Bottom, &mut draft.formulas);
+        let top = top.keep(DraftNumber::Top, &mut draft.formulas);
+        draft.prism = Some(Prism {
+            z: [bottom, top],
             bottom: cap(table, "bottom")?,
             top: cap(table, "top")?,
         });

@@ -2,6 +2,7 @@
 
 mod drawing;
 mod meaning;
+mod parameters;
 pub(super) mod reader;
 mod synonyms;
 mod values;

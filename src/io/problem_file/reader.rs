@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 use super::synonyms::meant;
 use super::values::{Located, line_at};
 use crate::io::{Case, FORMAT, FileError};
-use crate::model::{CoefficientValue, Draft};
+use crate::model::{CoefficientValue, Draft, DraftNumber};
 use crate::notation::quoted;
 use crate::numerics::train::{Limits, SETTINGS, Setup, Value};
 use crate::physics::diffusion::{Coefficient, Property};
@@ -24,6 +24,7 @@ pub(in crate::io) const TABLES: [(&str, &[&str]); 10] = [
             "title",
             "description",
             "display",
+            "parameters",
             "let",
             "equation",
             "domain",
@@ -183,6 +184,13 @@ impl ProblemFile {
                 _ => Ok(()),
             };
         };
+        if is_read && coefficient == Coefficient::Screening {
+            let draft = &mut self.case.draft;
+            draft.screening = field
+                .amount(draft)?
+                .keep(DraftNumber::Screening, &mut draft.formulas);
+            return Ok(());
+        }
         match self.case.draft.coefficient_mut(coefficient) {
             CoefficientValue::Formula(formula) => {
                 *formula = field.formula()?;
@@ -275,6 +283,9 @@ impl ProblemFile {
         }
         check_keys(root, "")?;
         self.meaning(root)?;
+        if let Some(table) = root.get("parameters") {
+            self.parameters(table)?;
+        }
         if let Some(table) = root.get("let") {
             self.names(table)?;
         }
@@ -296,7 +307,7 @@ impl ProblemFile {
         if let Some(table) = root.get("solver") {
             self.solver(table)?;
         }
-        Ok(())
+        self.evaluate_slots()
     }
 }
 

@@ -1,11 +1,13 @@
 //! Typed access to the values of a TOML file, with errors that name the line and the cure.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use toml::{Spanned, de::DeValue};
 
 use super::synonyms::meant;
 use crate::io::FileError;
+use crate::model::Draft;
 use crate::notation::{Choice, exact, quoted};
 use crate::physics::diffusion::PropertyValue;
 
@@ -17,6 +19,20 @@ pub(super) struct Located<'a> {
     pub(super) lines: &'a [usize],
     pub(super) key: &'a str,
     pub(super) value: &'a Spanned<DeValue<'a>>,
+}
+
+/// An amount is a number, with the formula of the parameters that gave it, if one did.
+pub(super) struct Amount {
+    pub(super) value: f64,
+    pub(super) formula: Option<String>,
+}
+
+impl Amount {
+    /// Files its formula under a key, and returns its value.
+    pub(super) fn keep<K: Ord>(self, key: K, formulas: &mut BTreeMap<K, String>) -> f64 {
+        formulas.extend(self.formula.map(|formula| (key, formula)));
+        self.value
+    }
 }
 
 pub(super) fn line_at(lines: &[usize], offset: usize) -> usize {
@@ -131,6 +147,44 @@ impl<'a> Located<'a> {
         let numbers: Vec<_> = self.items(what)?.into_iter().map(Self::as_number).collect();
         match numbers[..] {
             [Some(a), Some(b)] => Ok([a, b]),
+            _ => self.expected(what),
+        }
+    }
+
+    /// Reads a number, or a formula of a draft's parameters.
+    pub(super) fn amount(self, draft: &Draft) -> Result<Amount, FileError> {
+        let Some(text) = self.as_text() else {
+            let value = self.as_number().map_or_else(
+                || self.expected("a number, or a formula of the parameters in quotes"),
+                Ok,
+            )?;
+            return Ok(Amount {
+                value,
+                formula: None,
+            });
+        };
+        let value = draft.value_of(text).or_else(|predicate| {
+            self.refuse(format!(
+                "the formula {} in {} {predicate}",
+                quoted(text),
+                quoted(self.key)
+            ))
+        })?;
+        let is_number = text.trim().parse::<f64>().is_ok();
+        Ok(Amount {
+            value,
+            formula: (!is_number).then(|| text.into()),
+        })
+    }
+
+    /// Reads a pair of amounts, and otherwise says that it must be `what`.
+    pub(super) fn amounts(self, what: &str, draft: &Draft) -> Result<[Amount; 2], FileError> {
+        let items = self.items(what)?;
+        let are_amounts = items
+            .iter()
+            .all(|item| item.as_number().is_some() || item.as_text().is_some());
+        match items[..] {
+            [a, b] if are_amounts => Ok([a.amount(draft)?, b.amount(draft)?]),
             _ => self.expected(what),
         }
     }

@@ -4,11 +4,13 @@ use super::drawing::AXIS;
 use crate::geometry::{Bend, Role};
 use crate::io::Case;
 use crate::math::Point;
-use crate::model::{Draft, Meaning};
+use crate::model::{Draft, DraftNumber, Meaning};
 use crate::notation::{Choice, exact};
 use crate::numerics::train::{SETTINGS, Value};
 use crate::physics::Kind;
-use crate::physics::diffusion::{Coefficient, Condition, Outline, Vertex, is_on_axis};
+use crate::physics::diffusion::{
+    Coefficient, Condition, Outline, Vertex, VertexNumber, is_on_axis,
+};
 
 fn text(value: &str) -> String {
     toml::Value::from(value).to_string()
@@ -36,8 +38,22 @@ fn key(name: &str) -> String {
     }
 }
 
-fn pair(p: Point) -> String {
-    format!("[{}, {}]", exact(p.re), exact(p.im))
+/// Writes a number or, if it follows one, its formula.
+fn amount(value: f64, formula: Option<&String>) -> String {
+    formula.map_or_else(|| exact(value), |formula| text(formula))
+}
+
+/// Writes a point that belongs to a vertex. Its coordinates are the numbers `x` and `y` of that.
+fn pair(p: Point, vertex: &Vertex, [x, y]: [VertexNumber; 2]) -> String {
+    format!(
+        "[{}, {}]",
+        amount(p.re, vertex.formulas.get(&x)),
+        amount(p.im, vertex.formulas.get(&y))
+    )
+}
+
+fn position(vertex: &Vertex) -> String {
+    pair(vertex.at, vertex, [VertexNumber::X, VertexNumber::Y])
 }
 
 /// Writes a key with its text, unless that is empty.
@@ -56,7 +72,8 @@ fn tag(vertex: &Vertex) -> String {
     };
     let mut entries = vec![format!("{condition} = {data}")];
     if vertex.condition.has_alpha() {
-        entries.push(format!("alpha = {}", exact(vertex.alpha)));
+        let alpha = amount(vertex.alpha, vertex.formulas.get(&VertexNumber::Alpha));
+        entries.push(format!("alpha = {alpha}"));
     }
     entries.extend(optional("name", &vertex.name));
     let is_bare = count == 0 || Condition::PLAIN.contains(&vertex.condition) && vertex.data == "0";
@@ -111,19 +128,24 @@ fn tags(draft: &Draft, ring: &Outline) -> String {
 fn outline(heading: &str, draft: &Draft, ring: &Outline) -> Vec<String> {
     let mut lines = vec![format!("\n{heading}")];
     if let Some(radius) = ring.radius() {
-        let centre = pair(ring[0].at);
+        let centre = position(&ring[0]);
         lines.push(format!(
             "circle = {{ centre = {centre}, radius = {} }}",
-            exact(radius)
+            amount(radius, ring[0].formulas.get(&VertexNumber::Radius))
         ));
     } else {
-        let vertices = list(ring.iter().map(|vertex| pair(vertex.at)));
+        let vertices = list(ring.iter().map(position));
         lines.push(format!("vertices = {vertices}"));
     }
     let mut arcs = Vec::new();
     for (edge, vertex) in (1..).zip(ring.iter()) {
         if let Bend::Through(middle) = vertex.bend {
-            arcs.push(format!("{{ edge = {edge}, through = {} }}", pair(middle)));
+            let through = pair(
+                middle,
+                vertex,
+                [VertexNumber::ThroughX, VertexNumber::ThroughY],
+            );
+            arcs.push(format!("{{ edge = {edge}, through = {through} }}"));
         }
     }
     if !arcs.is_empty() {
@@ -154,7 +176,7 @@ fn outline(heading: &str, draft: &Draft, ring: &Outline) -> Vec<String> {
 
 fn point_source(well: &Outline) -> String {
     let strength = number_or_formula(&well.load);
-    format!("{{ at = {}, strength = {strength} }}", pair(well[0].at))
+    format!("{{ at = {}, strength = {strength} }}", position(&well[0]))
 }
 
 fn display_table(meaning: &Meaning) -> Vec<String> {
@@ -175,6 +197,22 @@ fn result_tables(meaning: &Meaning) -> Vec<String> {
         lines.push(format!("name = {}", text(&result.name)));
         lines.push(format!("formula = {}", text(&result.formula)));
         lines.extend(optional("unit", &result.unit));
+    }
+    lines
+}
+
+fn parameter_table(draft: &Draft) -> Vec<String> {
+    if draft.parameters.is_empty() {
+        return Vec::new();
+    }
+    let mut lines = vec!["\n[parameters]".into()];
+    for parameter in &draft.parameters {
+        let value = exact(parameter.value);
+        let written = match parameter.range.map(|range| range.map(exact)) {
+            Some([low, high]) => format!("{{ value = {value}, range = [{low}, {high}] }}"),
+            None => value,
+        };
+        lines.push(format!("{} = {written}", key(&parameter.name)));
     }
     lines
 }
@@ -200,7 +238,10 @@ fn equation_table(draft: &Draft) -> Vec<String> {
         let value = match coefficient {
             Coefficient::Force => vector(draft.force.each_ref()),
             Coefficient::Source | Coefficient::Guess | Coefficient::Plane => text(&value),
-            Coefficient::Screening | Coefficient::Modes => value,
+            Coefficient::Screening => {
+                amount(draft.screening, draft.formulas.get(&DraftNumber::Screening))
+            }
+            Coefficient::Modes => value,
         };
         lines.push(format!("{} = {value}", coefficient.entry().key));
     }
@@ -239,7 +280,9 @@ fn domain_tables(draft: &Draft) -> Vec<String> {
     }
     if let Some(prism) = draft.prism {
         lines.push("\n[domain.prism]".into());
-        lines.push(format!("z = {}", list(prism.z.into_iter().map(exact))));
+        let bottom = amount(prism.z[0], draft.formulas.get(&DraftNumber::Bottom));
+        let top = amount(prism.z[1], draft.formulas.get(&DraftNumber::Top));
+        lines.push(format!("z = [{bottom}, {top}]"));
         lines.push(format!("bottom = {}", text(prism.bottom.name())));
         lines.push(format!("top = {}", text(prism.top.name())));
     }
@@ -309,6 +352,7 @@ pub(crate) fn write(case: &Case) -> String {
     ];
     lines.extend(optional("description", &draft.meaning.description));
     lines.extend(display_table(&draft.meaning));
+    lines.extend(parameter_table(draft));
     lines.extend(let_table(draft));
     lines.extend(equation_table(draft));
     lines.extend(domain_tables(draft));

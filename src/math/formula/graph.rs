@@ -142,7 +142,7 @@ impl Graph {
         self.intern(Operation::Variable(axis))
     }
 
-    pub(super) fn value_of(&self, id: Id) -> Option<f64> {
+    pub(crate) fn value_of(&self, id: Id) -> Option<f64> {
         match self.nodes[id] {
             Operation::Constant(bits) => Some(f64::from_bits(bits)),
             _ => None,

@@ -570,11 +570,11 @@ impl<'a> Parser<'a> {
             format!("did you mean `{known}`?")
         } else if !self.words.is_empty() {
             let words = self.words.join(", ");
-            format!("use {words} or a name of [let], and put an edge's name in quotes")
+            format!("use {words}, a parameter or a name of [let], and put an edge's name in quotes")
         } else if cursor.eat(&["("]) {
             format!("the functions are {}", functions.join(", "))
         } else {
-            "use x and y, with `*` between factors, or define it under [let]".into()
+            "use x and y, with `*` between factors, or define it under [let] or [parameters]".into()
         }
     }
 

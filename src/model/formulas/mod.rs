@@ -22,14 +22,16 @@ impl Formulas {
     /// Finds every fault of syntax or naming in the draft. Nothing is evaluated, so this is cheap.
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn check(draft: &Draft) -> Vec<Fault> {
-        let mut compiler = Compiler::new(draft, None);
+        let definitions = draft.definitions();
+        let mut compiler = Compiler::new(draft, &definitions, None);
         compiler.compile();
         compiler.faults
     }
 
     /// Compiles the formulas, and lists their faults.
     pub(super) fn compile(draft: &Draft, geometry: &Geometry) -> (Self, Vec<Fault>) {
-        let mut compiler = Compiler::new(draft, Some(geometry));
+        let definitions = draft.definitions();
+        let mut compiler = Compiler::new(draft, &definitions, Some(geometry));
         let mut formulas = compiler.compile();
         formulas.choose_start(&draft.outlines, geometry);
         (formulas, compiler.faults)
@@ -40,7 +42,9 @@ impl Draft {
     /// Tells whether u appears in the conductivity, the source or an edge's data.
     #[cfg(feature = "gui")]
     pub(crate) fn is_nonlinear(&self) -> bool {
-        Compiler::new(self, None).compile().is_nonlinear
+        Compiler::new(self, &self.definitions(), None)
+            .compile()
+            .is_nonlinear
     }
 }
 
@@ -85,7 +89,7 @@ fn is_word(name: &str) -> bool {
 /// It compiles a faulty formula as zero, so that the others are still checked.
 struct Compiler<'a> {
     draft: &'a Draft,
-    /// The draft's named formulas, up to their limit.
+    /// The draft's parameters and named formulas, up to their limit.
     names: &'a [(String, String)],
     parser: Parser<'a>,
     faults: Vec<Fault>,
@@ -93,8 +97,12 @@ struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn new(draft: &'a Draft, domain: Option<&Geometry>) -> Self {
-        let names = &draft.names[..draft.names.len().min(MAX_NAMES)];
+    fn new(
+        draft: &'a Draft,
+        definitions: &'a [(String, String)],
+        domain: Option<&Geometry>,
+    ) -> Self {
+        let names = &definitions[..definitions.len().min(MAX_NAMES)];
         let mut parser = Parser::new(names, draft.prism.is_some());
         parser.poles = poles(draft, domain);
         Self {
@@ -250,9 +258,10 @@ impl<'a> Compiler<'a> {
     }
 
     fn check_names(&mut self) {
-        let count = self.draft.names.len();
+        let count = self.draft.parameters.len() + self.draft.names.len();
         if count > MAX_NAMES {
-            let why = format!("has {count} named formulas: the limit is {MAX_NAMES}");
+            let why =
+                format!("has {count} parameters and named formulas: the limit is {MAX_NAMES}");
             self.faults.push(Fault::new(Place::Whole, why));
             return;
         }
@@ -261,10 +270,14 @@ impl<'a> Compiler<'a> {
                 self.refuse(fault);
             }
         }
+        if let Err(fault) = self.draft.slot_values() {
+            self.refuse(fault);
+        }
     }
 
     fn check_name(&mut self, index: usize) -> Result<(), Fault> {
         let (name, _) = &self.names[index];
+        let parameter = self.draft.parameters.get(index);
         let why = if !is_word(name) {
             "needs another name: use letters, digits and `_`, and start with a letter"
         } else if is_built_in(name) {
@@ -274,6 +287,8 @@ impl<'a> Compiler<'a> {
             .any(|(earlier, _)| earlier == name)
         {
             "is defined twice: rename or remove one"
+        } else if let Some(parameter) = parameter {
+            return parameter.check();
         } else {
             match self.parser.named(name) {
                 Some(Ok(_)) => return Ok(()),
@@ -281,7 +296,12 @@ impl<'a> Compiler<'a> {
                 None => "is not defined",
             }
         };
-        Err(Fault::new(Place::Name(name.clone()), why))
+        let place = if parameter.is_some() {
+            Place::Parameter(name.clone())
+        } else {
+            Place::Name(name.clone())
+        };
+        Err(Fault::new(place, why))
     }
 
     /// Compiles the source in the material that an outline describes, whose k has these entries.

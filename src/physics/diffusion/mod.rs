@@ -69,7 +69,7 @@ pub(crate) use fields::Field;
 pub(crate) use formulas::{EdgeData, Formulas, Source};
 pub(crate) use medium::{Medium, Sloped};
 pub(crate) use mode::CornerMode;
-pub(crate) use outline::{Outline, Vertex};
+pub(crate) use outline::{Outline, Vertex, VertexNumber};
 pub(crate) use parts::Part;
 pub(crate) use problem::Problem;
 pub(crate) use quantities::{Quantity, QuantityRules, RawQuantity, integrate};

@@ -1,5 +1,6 @@
 //! One contour of a drawing with its conditions and coefficients, as the user made it.
 
+use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
 
 use serde::{Deserialize, Serialize};
@@ -7,6 +8,18 @@ use serde::{Deserialize, Serialize};
 use super::{Condition, PropertyValue};
 use crate::geometry::{Bend, Contour, EdgeCurves, Role};
 use crate::math::{Curve, Point};
+
+/// These are the numbers of a vertex, and of the edge that leaves it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) enum VertexNumber {
+    X,
+    Y,
+    /// An arc passes through the point that has these two coordinates.
+    ThroughX,
+    ThroughY,
+    Radius,
+    Alpha,
+}
 
 /// A vertex, with the condition on the edge that leaves it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -25,6 +38,8 @@ pub(crate) struct Vertex {
     pub(crate) enriched: bool,
     /// The user calls the edge by this name, if it is not empty. Several edges may share one.
     pub(crate) name: String,
+    /// Some of the numbers above may be the present values of these formulas of the parameters.
+    pub(crate) formulas: BTreeMap<VertexNumber, String>,
 }
 
 impl Vertex {
@@ -39,6 +54,33 @@ impl Vertex {
             alpha: 1.0,
             enriched: true,
             name: String::new(),
+            formulas: BTreeMap::new(),
+        }
+    }
+
+    /// Returns one of its numbers, unless the edge has none such.
+    pub(crate) fn number(&self, which: VertexNumber) -> Option<f64> {
+        match (which, self.bend) {
+            (VertexNumber::X, _) => Some(self.at.re),
+            (VertexNumber::Y, _) => Some(self.at.im),
+            (VertexNumber::ThroughX, Bend::Through(middle)) => Some(middle.re),
+            (VertexNumber::ThroughY, Bend::Through(middle)) => Some(middle.im),
+            (VertexNumber::Radius, Bend::Circle(radius)) => Some(radius),
+            (VertexNumber::Alpha, _) if self.condition.has_alpha() => Some(self.alpha),
+            _ => None,
+        }
+    }
+
+    /// Changes one of its numbers, if the edge has it.
+    pub(crate) fn set_number(&mut self, which: VertexNumber, value: f64) {
+        match (which, &mut self.bend) {
+            (VertexNumber::X, _) => self.at.re = value,
+            (VertexNumber::Y, _) => self.at.im = value,
+            (VertexNumber::ThroughX, Bend::Through(middle)) => middle.re = value,
+            (VertexNumber::ThroughY, Bend::Through(middle)) => middle.im = value,
+            (VertexNumber::Radius, Bend::Circle(radius)) => *radius = value,
+            (VertexNumber::Alpha, _) => self.alpha = value,
+            _ => {}
         }
     }
 
