@@ -68,6 +68,12 @@ impl Fillet {
         let mut outline = self.sharp.clone();
         outline[self.index].at = end;
         outline.insert(self.index, arc);
+        if self.radius == 0.0 {
+            // The formulas of a sharp vertex fit neither end of its arc.
+            for vertex in &mut outline[self.index..self.index + 2] {
+                *vertex = vertex.copy_at(vertex.at);
+            }
+        }
         outline
     }
 }
@@ -83,7 +89,9 @@ impl Fillet {
     /// Returns the outline with this radius at the vertex. With a radius of zero it is sharp.
     pub(crate) fn with_radius(&self, radius: f64) -> Outline {
         if radius == 0.0 {
-            self.sharp.clone()
+            let mut outline = self.sharp.clone();
+            outline[self.index] = outline[self.index].copy_at(self.vertex().at);
+            outline
         } else {
             self.rounded(radius)
         }

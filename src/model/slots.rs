@@ -80,7 +80,7 @@ impl Draft {
         }
     }
 
-    fn set_number(&mut self, slot: Slot, value: f64) {
+    pub(crate) fn set_number(&mut self, slot: Slot, value: f64) {
         match (slot, &mut self.prism) {
             (Slot::Vertex(id, which), _) => {
                 self.outlines[id.outline][id.index].set_number(which, value)

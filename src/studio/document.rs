@@ -7,6 +7,7 @@ use std::rc::Rc;
 use crate::io::Case;
 use crate::model::Draft;
 use crate::physics::diffusion::Formulas;
+use crate::studio::parameters::{self, Reconciler};
 
 const UNDO_DEPTH: usize = 500;
 
@@ -56,6 +57,9 @@ pub(super) struct Document {
     /// This is the draft as it stood before the name that is being typed. Each key rewrites its
     /// results afresh, so the names that an edge has on the way leave no trace.
     before_renaming: Option<Draft>,
+    reconciler: Reconciler,
+    /// This says what an edit has done to the parameters or their formulas, until the window tells.
+    pub(super) remark: Option<String>,
     present: Version,
     past: Vec<Version>,
     future: Vec<Version>,
@@ -67,6 +71,8 @@ impl Document {
             present: Version::opened(case.clone(), path),
             numbered: case.draft.clone(),
             before_renaming: None,
+            reconciler: Reconciler::default(),
+            remark: None,
             case,
             past: Vec::new(),
             future: Vec::new(),
@@ -77,6 +83,9 @@ impl Document {
     /// whether there were any.
     pub(super) fn commit_unless(&mut self, going_on: bool) -> bool {
         self.follow_edit();
+        if !going_on {
+            self.reconciler = Reconciler::default();
+        }
         let has_changes = !going_on && self.case != self.present.case;
         if has_changes {
             self.commit();
@@ -84,12 +93,16 @@ impl Document {
         has_changes
     }
 
-    /// Makes the changes that an edit of the drawing brings with it. An edge on the axis loses its
-    /// data, and `flux(3)`, `flux("Air")` and their like stay with their edges and vertices.
-    fn follow_edit(&mut self) {
+    /// Makes the changes that an edit of the drawing brings with it. Each number equals its formula
+    /// again, an edge on the axis loses its data, and `flux(3)`, `flux("Air")` and their like stay
+    /// with their edges and vertices.
+    pub(super) fn follow_edit(&mut self) {
         let draft = &mut self.case.draft;
         if *draft == self.numbered {
             return;
+        }
+        if let Some(remark) = self.reconciler.reconcile(draft, &self.numbered) {
+            self.remark = Some(remark);
         }
         draft.tag_axis();
         let before_renaming = self.before_renaming.take();
@@ -111,6 +124,7 @@ impl Document {
     fn commit(&mut self) {
         self.follow_edit();
         self.before_renaming = None;
+        self.reconciler = Reconciler::default();
         if self.case == self.present.case {
             return;
         }
@@ -147,6 +161,19 @@ impl Document {
         self.case = self.present.case.clone();
         self.numbered = self.case.draft.clone();
         self.before_renaming = None;
+        self.reconciler = Reconciler::default();
+        self.remark = None;
+    }
+
+    /// Makes a name that the formulas use a parameter.
+    pub(super) fn adopt(&mut self, name: &str) {
+        let history = std::iter::once(&self.present).chain(self.past.iter().rev());
+        let earlier = history.take_while(|step| step.is_of_same_drawing(&self.present));
+        parameters::adopt(
+            &mut self.case.draft,
+            name,
+            earlier.map(|step| &step.case.draft),
+        );
     }
 
     /// Takes up another problem, as a step that can be undone.
@@ -235,6 +262,12 @@ impl Document {
     pub(super) fn mark_unsaved(&mut self) {
         self.present.origin.borrow_mut().saved = None;
     }
+}
+
+/// Refuses a draft whose problem file could not be opened again, since a number has no value there.
+pub(super) fn readable(draft: &Draft, refusal: &str) -> Result<(), String> {
+    let evaluated = draft.clone().evaluate_slots();
+    evaluated.map_err(|fault| format!("{refusal} until this is mended: {}", fault.message))
 }
 
 /// Refuses a case that holds a NaN. Changes are found by comparing cases, and such a case never

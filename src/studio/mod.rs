@@ -10,6 +10,8 @@
 mod state;
 
 mod outline;
+mod parameters;
+mod sliders;
 mod theme;
 
 mod meter;

@@ -10,7 +10,7 @@ use egui::{DragValue, Event, Response, Slider, TextEdit, Ui, Widget, vec2};
 
 use crate::math::formula::Parser;
 use crate::notation::{quoted, rounded};
-use crate::studio::{text, widgets};
+use crate::studio::{parameters, text, widgets};
 
 fn is_digits(part: &str) -> bool {
     part.trim_start_matches(['-', '−', '+'])
@@ -59,13 +59,20 @@ pub(super) fn read(text: &str) -> Result<f64, String> {
 
 /// A field takes only the numbers in this range.
 #[derive(Clone)]
-struct NumberRange {
+pub(super) struct NumberRange {
     range: RangeInclusive<f64>,
     is_whole: bool,
 }
 
 impl NumberRange {
-    fn read(&self, text: &str) -> Result<f64, String> {
+    pub(super) fn between(range: RangeInclusive<f64>) -> Self {
+        Self {
+            range,
+            is_whole: false,
+        }
+    }
+
+    pub(super) fn read(&self, text: &str) -> Result<f64, String> {
         let value = read(text.trim().trim_end_matches(['°', '%']))?;
         if self.is_whole && value.fract() != 0.0 {
             return Err("is not a whole number".into());
@@ -96,19 +103,55 @@ impl NumberRange {
                 .ok()
         };
         let response = add(ui, &parser);
-        let id = response.id.with("refusal");
-        let moves_on =
-            ui.input(|input| input.pointer.any_pressed() || input.key_pressed(egui::Key::Escape));
-        let earlier = ui
-            .data_mut(|data| data.remove_temp::<String>(id))
-            .filter(|_| !moves_on && !response.has_focus());
-        if let Some(why) = refusal.take().or(earlier) {
-            widgets::mark_faulty(ui, response.rect);
-            response.show_tooltip_text(text::sentence(&why));
-            ui.data_mut(|data| data.insert_temp(id, why));
-        }
+        show_refusal(ui, &response, "number", refusal.take());
         response
     }
+}
+
+/// Says why a field has refused a `kind` of text, until the user moves on.
+pub(super) fn show_refusal(ui: &Ui, response: &Response, kind: &str, refusal: Option<String>) {
+    let id = response.id.with(("refusal", kind));
+    let moves_on =
+        ui.input(|input| input.pointer.any_pressed() || input.key_pressed(egui::Key::Escape));
+    let earlier = ui
+        .data_mut(|data| data.remove_temp::<String>(id))
+        .filter(|_| !moves_on && !response.has_focus());
+    if let Some(why) = refusal.or(earlier) {
+        widgets::mark_faulty(ui, response.rect);
+        response.show_tooltip_text(text::sentence(&why));
+        ui.data_mut(|data| data.insert_temp(id, why));
+    }
+}
+
+/// Shows a text that changes only on Enter or on leaving, as a number does. `take` gets the new
+/// text, and may refuse it. The response is marked only then.
+pub(super) fn text_field(
+    ui: &mut Ui,
+    present: &str,
+    width: f32,
+    take: impl FnOnce(&str) -> Result<(), String>,
+) -> Response {
+    let key = ui.next_auto_id().with("typed text");
+    let typed = ui.data_mut(|data| data.remove_temp::<String>(key));
+    let mut typed = typed.unwrap_or_else(|| present.into());
+    let edit = TextEdit::singleline(&mut typed)
+        .font(egui::TextStyle::Monospace)
+        .margin(vec2(6.0, 4.0))
+        .desired_width(width);
+    let mut response = ui.add(edit);
+    response.flags.remove(egui::response::Flags::CHANGED);
+    let mut refusal = None;
+    if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(key, typed));
+    } else if response.lost_focus()
+        && typed != present
+        && !ui.input(|input| input.key_pressed(egui::Key::Escape))
+    {
+        refusal = take(&typed).err();
+        response.mark_changed();
+    }
+    show_refusal(ui, &response, "formula", refusal);
+    response
 }
 
 pub(super) struct NumberField<'a, N> {
@@ -117,6 +160,7 @@ pub(super) struct NumberField<'a, N> {
     speed: f64,
     suffix: &'static str,
     width: f32,
+    digits: usize,
     formula: Option<&'a Cell<Option<String>>>,
 }
 
@@ -133,6 +177,7 @@ impl<'a, N: Numeric> NumberField<'a, N> {
             speed,
             suffix: "",
             width: 40.0,
+            digits: 10,
             formula: None,
         }
     }
@@ -150,6 +195,11 @@ impl<'a, N: Numeric> NumberField<'a, N> {
         Self { width, ..self }
     }
 
+    /// Shows so many digits of the number.
+    pub(super) fn digits(self, digits: usize) -> Self {
+        Self { digits, ..self }
+    }
+
     /// Makes the field put a typed formula that is no number into `formula`, and not refuse it.
     pub(super) fn or_formula(self, formula: &'a Cell<Option<String>>) -> Self {
         let formula = Some(formula);
@@ -161,7 +211,8 @@ impl<N: Numeric> Widget for NumberField<'_, N> {
     fn ui(self, ui: &mut Ui) -> Response {
         let current = self.value.to_f64();
         let formula = self.formula;
-        let shown = |value: f64| rounded(value, 10);
+        let digits = self.digits;
+        let shown = move |value: f64| rounded(value, digits);
         let response = self.limits.guard(ui, |ui, parser| {
             let field = DragValue::new(self.value)
                 .range(self.limits.range.clone())
@@ -176,8 +227,7 @@ impl<N: Numeric> Widget for NumberField<'_, N> {
                     if text == shown(current) {
                         Some(current)
                     } else if let Some(formula) = formula
-                        && text.contains(char::is_alphabetic)
-                        && read(text).is_err()
+                        && parameters::is_formula(text)
                     {
                         formula.set(Some(text.trim().into()));
                         None

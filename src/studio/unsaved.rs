@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 use crate::io;
 use crate::io::Case;
 use crate::math::Point;
+use crate::model::{Draft, DraftNumber};
+use crate::physics::diffusion::VertexNumber;
 use crate::studio::canvas::Canvas;
 use crate::studio::document::{Document, comparable};
 use crate::studio::state::Tool;
@@ -43,6 +45,61 @@ struct StoredDrawing {
     source: String,
     screening: f64,
     modes: usize,
+    /// The problem has plain numbers in place of these formulas, which may have faults.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    formulas: Vec<StoredFormula>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum StoredFormula {
+    /// The vertices are numbered from 1, through all the outlines.
+    OfVertex {
+        vertex: usize,
+        number: VertexNumber,
+        formula: String,
+    },
+    OfEquation {
+        number: DraftNumber,
+        formula: String,
+    },
+}
+
+impl StoredFormula {
+    /// Takes the formulas of the plain numbers out of a draft.
+    fn take_all(draft: &mut Draft) -> Vec<Self> {
+        let mut all = Vec::new();
+        for (own, vertex) in draft.outlines.iter_mut().flatten().zip(1..) {
+            for (number, formula) in std::mem::take(&mut own.formulas) {
+                all.push(Self::OfVertex {
+                    vertex,
+                    number,
+                    formula,
+                });
+            }
+        }
+        for (number, formula) in std::mem::take(&mut draft.formulas) {
+            all.push(Self::OfEquation { number, formula });
+        }
+        all
+    }
+
+    fn put_back(self, draft: &mut Draft) {
+        match self {
+            Self::OfVertex {
+                vertex,
+                number,
+                formula,
+            } => {
+                if let Some(id) = draft.numbered(vertex) {
+                    draft.outlines[id.outline][id.index]
+                        .formulas
+                        .insert(number, formula);
+                }
+            }
+            Self::OfEquation { number, formula } => drop(draft.formulas.insert(number, formula)),
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -57,6 +114,7 @@ impl StoredDrawing {
         let mut case = case.clone();
         Self {
             names: std::mem::take(&mut case.draft.names),
+            formulas: StoredFormula::take_all(&mut case.draft),
             problem: io::problem_text(&case),
             source: case.draft.source,
             screening: case.draft.screening,
@@ -72,6 +130,9 @@ impl StoredDrawing {
         case.draft.source = self.source;
         case.draft.screening = self.screening;
         case.draft.modes = self.modes;
+        for formula in self.formulas {
+            formula.put_back(&mut case.draft);
+        }
         comparable(case, name)
     }
 }

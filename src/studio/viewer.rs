@@ -18,6 +18,7 @@ use crate::studio::forms::{RaceForm, SweepForm};
 use crate::studio::meter::Meter;
 use crate::studio::outline;
 use crate::studio::outline::Outlines;
+use crate::studio::sliders::Sliders;
 use crate::studio::state::{Chrome, ControlGroup, Look, Preferences, Section, Tab};
 use crate::studio::study::Study;
 
@@ -53,6 +54,7 @@ pub(super) struct Viewer {
     pub(super) plots: Vec<Arc<Chart>>,
     pub(super) sweep_form: SweepForm,
     pub(super) race_form: RaceForm,
+    pub(super) sliders: Sliders,
     pub(super) meter: Meter,
 }
 
@@ -78,6 +80,7 @@ impl Viewer {
             plots: Vec::new(),
             sweep_form: SweepForm::of(Parameter::Width, &[]),
             race_form: RaceForm::default(),
+            sliders: Sliders::default(),
             meter: Meter::default(),
         }
     }
@@ -87,6 +90,9 @@ impl Viewer {
         match self.chrome {
             Chrome::Full if self.is_welcoming => group == ControlGroup::Train,
             Chrome::Full => self.offered.is_none() || self.shows_all || self.step_needs(group),
+            Chrome::Presenting | Chrome::Figure if group == ControlGroup::Sliders => {
+                self.offered.is_none() || self.step_needs(group)
+            }
             Chrome::Presenting => group == ControlGroup::Train || self.step_needs(group),
             Chrome::Figure => false,
         }

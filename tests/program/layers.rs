@@ -92,9 +92,11 @@ fn only_the_platform_has_threads_a_clock_and_a_disk_and_only_the_studio_a_window
 }
 
 /// The modules of `studio`. Each may use those before it.
-const STUDIO: [&str; 23] = [
+const STUDIO: [&str; 25] = [
     "state",
     "outline",
+    "parameters",
+    "sliders",
     "theme",
     "meter",
     "text",

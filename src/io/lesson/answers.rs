@@ -31,6 +31,9 @@ pub(crate) struct Circumstances {
     /// while the lesson's text does not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) problem_key: Option<u32>,
+    /// These parameters were drawn from the student's name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) drawn: BTreeMap<String, f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -240,6 +243,9 @@ pub(crate) struct Answers {
     pub(crate) student: String,
     pub(crate) replies: Vec<Reply>,
     is_handed_in: bool,
+    /// This says whether the lesson draws numbers from the name, which then belongs to the tries.
+    #[serde(default)]
+    pub(crate) is_personal: bool,
     /// This tells the students of one computer apart, even while a name is being typed. It is empty
     /// for the first.
     #[serde(default)]
@@ -267,6 +273,7 @@ impl Answers {
             student: String::new(),
             replies,
             is_handed_in: false,
+            is_personal: lesson.draws(),
             owner: String::new(),
             set_aside: Vec::new(),
         }
@@ -323,6 +330,11 @@ impl Answers {
         self.replies.iter().any(Reply::has_answer) || !self.set_aside.is_empty()
     }
 
+    /// Returns whether numbers have been drawn for a name.
+    pub(crate) fn is_signed(&self) -> bool {
+        self.is_personal && !self.student.is_empty()
+    }
+
     /// Returns whether any answer is in no hand-in yet.
     pub(crate) fn is_due(&self) -> bool {
         !self.is_handed_in && self.count_of_tries() > 0 || self.has_ungiven_text()
@@ -330,7 +342,7 @@ impl Answers {
 
     /// Adds all that another window has kept of the same lesson.
     pub(crate) fn merge(&mut self, mut other: Self) {
-        if !self.is_begun() {
+        if !self.is_begun() && !self.is_signed() {
             self.owner.clone_from(&other.owner);
         }
         let others = std::mem::take(&mut other.set_aside);
@@ -340,7 +352,7 @@ impl Answers {
                 self.merge_own(answers);
             } else if let Some(same) = aside.find(|own| own.owner == answers.owner) {
                 same.merge_own(answers);
-            } else {
+            } else if !answers.is_personal || answers.is_begun() {
                 self.set_aside.push(answers);
             }
         }
@@ -374,6 +386,9 @@ impl Answers {
     /// Sets the answers aside for another student, who finds any earlier tries again. No try is
     /// ever deleted, since it may have shown the right answer.
     pub(crate) fn change_to(&mut self, name: &str) {
+        if name_key(name) == name_key(&self.student) {
+            return name.trim().clone_into(&mut self.student);
+        }
         let mut aside = std::mem::take(&mut self.set_aside);
         let earlier = aside
             .extract_if(.., |own| name_key(&own.student) == name_key(name))
@@ -381,7 +396,11 @@ impl Answers {
         let next = earlier.unwrap_or_else(|| {
             let mut blank = self.clone();
             blank.student = name.trim().into();
-            blank.owner = format!("{} {}", aside.len() + 1, name_key(name));
+            blank.owner = if self.is_personal {
+                name_key(name)
+            } else {
+                format!("{} {}", aside.len() + 1, name_key(name))
+            };
             blank.is_handed_in = false;
             for reply in &mut blank.replies {
                 reply.tries.clear();
@@ -390,6 +409,8 @@ impl Answers {
             blank
         });
         aside.push(std::mem::replace(self, next));
+        // A name that was mended before any try leaves no trace.
+        aside.retain(|own| !own.is_personal || own.is_begun());
         self.set_aside = aside;
     }
 

@@ -10,7 +10,9 @@
 mod answers;
 mod built_in;
 mod criterion;
+mod draw;
 pub(crate) mod hand_in;
+mod parameters;
 mod quantity;
 mod question;
 mod reading;
@@ -21,6 +23,7 @@ mod tex;
 pub(crate) use answers::{Answers, Circumstances, Reply, Try, name_key};
 pub(crate) use built_in::built_in;
 pub(crate) use criterion::Criterion;
+pub(crate) use parameters::{ParameterValues, with_values, written_values};
 pub(crate) use quantity::{Observable, ProblemValues};
 pub(crate) use question::{LessonQuestion, NumberAnswer, Wanted};
 pub(crate) use reading::{LessonReading, filled_in, plain_words};

@@ -37,6 +37,9 @@ pub(crate) struct Lesson {
     /// The text has each problem written out, in place of the file that it names.
     #[serde(skip)]
     pub(crate) text: String,
+    /// Its drawn parameters are those of the student with this name, unless that is empty.
+    #[serde(skip)]
+    pub(crate) student: String,
     /// The lesson's file is in this folder. A lesson from a link has none, and may read no file.
     #[serde(skip)]
     folder: Option<PathBuf>,
@@ -128,7 +131,8 @@ impl Lesson {
         let since = self.steps[..=place]
             .iter()
             .rposition(|step| step.case.is_some());
-        let case = since.and_then(|since| self.steps[since].case.clone());
+        self.pose(place)?;
+        let case = self.steps[place].posed.clone();
         let rules = Rules {
             format: self.format,
             tries: self.tries.unwrap_or(1),
@@ -158,7 +162,7 @@ impl Lesson {
         let step = &self.steps[place];
         if let Some(number) = step.vertex
             && let Some(since) = step.subject.set_at
-            && let Some(case) = self.problem_of(step)
+            && let Some(case) = step.posed_case()
             && self.format > 1
             && self.steps[since..place]
                 .iter()
@@ -186,23 +190,6 @@ impl Lesson {
         is_changed.then(|| table.to_string())
     }
 
-    /// Returns the problem that the lesson has set in a step, or last before it.
-    pub(crate) fn problem_of(&self, step: &LessonStep) -> Option<&Case> {
-        self.steps[step.subject.set_at?].case.as_ref()
-    }
-
-    /// Returns whether the lesson has set the same problem for two steps.
-    pub(crate) fn has_same_problem(&self, first: &LessonStep, second: &LessonStep) -> bool {
-        first.subject.set_at == second.subject.set_at
-            || self.problem_of(first).map(Case::posed) == self.problem_of(second).map(Case::posed)
-    }
-
-    /// Returns the checksum of a step's problem. It is the same whether a file or a link holds it.
-    pub(crate) fn problem_key(&self, step: &LessonStep) -> Option<u32> {
-        let text = io::problem_text(self.problem_of(step)?);
-        Some(crc32fast::hash(text.as_bytes()))
-    }
-
     /// Returns the name of the file that a step's problem was read from, if there is one.
     pub(crate) fn problem_file(&self, step: &LessonStep) -> Option<&str> {
         self.steps[step.subject.set_at?].named_file()
@@ -217,17 +204,6 @@ impl Lesson {
     /// never do, and nor does a step with `hide = []`.
     pub(crate) fn guards_earlier_questions(&self, step: &LessonStep) -> bool {
         self.format >= 3 && !step.hide.as_ref().is_some_and(Vec::is_empty)
-    }
-
-    /// Returns a problem with a step's results in place of its own. They keep to the edges and
-    /// vertices that the lesson means, also where the student has added some.
-    pub(crate) fn with_results(&self, step: &LessonStep, case: &Case) -> Draft {
-        let original = self.problem_of(step).unwrap_or(case);
-        let is_unchanged = original.posed() == case.posed();
-        let mut draft = if is_unchanged { original } else { case }.draft.clone();
-        draft.meaning.results.clone_from(&step.results);
-        draft.renumber_results(&original.draft.outlines);
-        draft
     }
 
     /// Lists the questions, each with the number of its step, from 1.
@@ -251,5 +227,30 @@ impl Lesson {
                 built_in().get(place + 1).cloned().map(Ok)
             }
         }
+    }
+}
+
+impl LessonStep {
+    /// Returns whether the lesson has set the same problem for another step.
+    pub(crate) fn has_same_problem(&self, other: &Self) -> bool {
+        self.subject.set_at == other.subject.set_at
+            || self.posed_case().map(Case::posed) == other.posed_case().map(Case::posed)
+    }
+
+    /// Returns the checksum of the step's problem. It is the same whether a file or a link holds it.
+    pub(crate) fn problem_key(&self) -> Option<u32> {
+        let text = io::problem_text(self.posed_case()?);
+        Some(crc32fast::hash(text.as_bytes()))
+    }
+
+    /// Returns a problem with the step's results in place of its own. They keep to the edges and
+    /// vertices that the lesson means, also where the student has added some.
+    pub(crate) fn with_results(&self, case: &Case) -> Draft {
+        let original = self.posed_case().unwrap_or(case);
+        let is_unchanged = original.posed() == case.posed();
+        let mut draft = if is_unchanged { original } else { case }.draft.clone();
+        draft.meaning.results.clone_from(&self.results);
+        draft.renumber_results(&original.draft.outlines);
+        draft
     }
 }

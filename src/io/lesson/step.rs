@@ -1,10 +1,14 @@
 //! This module reads and checks one step of a lesson.
 
+use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
+use super::ParameterValues;
+use super::draw::Draw;
 use super::question::right_choice;
 use super::reading::{Glossary, pieces};
 use super::{Criterion, LessonQuestion, NumberAnswer, Observable, Wanted, tex};
@@ -27,6 +31,10 @@ const MOST_TRIES: usize = 100;
 pub(crate) struct LessonStep {
     /// This is `preset:NAME`, a file beside the lesson, or the text of a problem file.
     problem: Option<String>,
+    /// These parameters of the problem get these values.
+    pub(super) set: ParameterValues,
+    /// These parameters are drawn from the student's name.
+    pub(super) draw: BTreeMap<String, Draw>,
     /// This replaces the problem's `[solver]`.
     solver: Option<toml::Table>,
     #[serde(deserialize_with = "option")]
@@ -80,6 +88,12 @@ pub(crate) struct LessonStep {
     // The rest is worked out from the keys.
     #[serde(skip)]
     pub(crate) case: Option<Case>,
+    /// This is the lesson's last problem so far, with the parameters that were set or drawn since.
+    #[serde(skip)]
+    pub(super) posed: Option<Arc<Case>>,
+    /// Those that were drawn have these values.
+    #[serde(skip)]
+    pub(crate) drawn: ParameterValues,
     #[serde(skip)]
     pub(crate) settings: Option<Settings>,
     #[serde(skip)]
@@ -159,6 +173,12 @@ pub(super) fn tries<'a, D: Deserializer<'a>>(from: D) -> Result<Option<usize>, D
 impl LessonStep {
     pub(crate) fn waits_for_training(&self) -> bool {
         self.until.iter().any(Criterion::waits_for_training)
+    }
+
+    /// Returns the problem that the lesson has set in this step or last before it, with the values
+    /// that it has given to the parameters.
+    pub(crate) fn posed_case(&self) -> Option<&Case> {
+        self.posed.as_deref()
     }
 
     pub(crate) fn has_goal(&self) -> bool {

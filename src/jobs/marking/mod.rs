@@ -13,7 +13,10 @@ use serde::Serialize;
 use strum::IntoStaticStr;
 
 use crate::io::lesson::hand_in::{HandIn, HandInEntry};
-use crate::io::lesson::{Lesson, LessonQuestion, NumberAnswer, Wanted, name_key, plain_words};
+use crate::io::lesson::{
+    Lesson, LessonQuestion, NumberAnswer, ParameterValues, Wanted, name_key, plain_words,
+    written_values,
+};
 use crate::notation::{quoted, short};
 use recompute::{Recomputed, Recomputer};
 
@@ -77,8 +80,17 @@ pub(crate) struct Student {
     pub(crate) out_of: usize,
     pub(crate) unchecked: usize,
     pub(crate) marks: Vec<Grade>,
+    /// The lesson has drawn these parameters from the name.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) drawn: Vec<DrawnValues>,
     pub(crate) files: Vec<String>,
     pub(crate) notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct DrawnValues {
+    pub(crate) step: usize,
+    pub(crate) parameters: ParameterValues,
 }
 
 /// The students are in the order of their names.
@@ -135,15 +147,34 @@ fn wording(question: &str) -> String {
 /// Marks the hand-ins of a lesson. Those with one name are of one student.
 pub(crate) fn mark(lesson: &Lesson, mut submissions: Vec<Submission>) -> Marks {
     submissions.sort_by_cached_key(|own| name_key(&own.hand_in.student));
-    let mut marker = Examiner {
-        lesson,
-        recomputer: Recomputer::new(lesson),
-    };
+    let mut recomputer = Recomputer::default();
     let students = submissions.chunk_by(is_of_same_student);
     Marks {
         lesson: lesson.title.clone(),
-        students: students.map(|own| marker.student(own)).collect(),
+        students: students
+            .map(|own| mark_student(lesson, own, &mut recomputer))
+            .collect(),
     }
+}
+
+/// Marks one student's hand-ins, with the numbers that the lesson draws from their name.
+fn mark_student(
+    lesson: &Lesson,
+    submissions: &[Submission],
+    recomputer: &mut Recomputer,
+) -> Student {
+    let personal = lesson.for_student(&submissions[0].hand_in.student);
+    let mut examiner = Examiner {
+        lesson: personal.as_ref().unwrap_or(lesson),
+        recomputer,
+    };
+    let mut student = examiner.student(submissions);
+    if let Err(why) = &personal {
+        student.notes.push(format!(
+            "The numbers of this name make a faulty problem: {why}."
+        ));
+    }
+    student
 }
 
 fn is_of_same_student(first: &Submission, second: &Submission) -> bool {
@@ -189,7 +220,7 @@ impl Grade {
 
 struct Examiner<'a> {
     lesson: &'a Lesson,
-    recomputer: Recomputer<'a>,
+    recomputer: &'a mut Recomputer,
 }
 
 impl Examiner<'_> {
@@ -200,6 +231,9 @@ impl Examiner<'_> {
             out_of: 0,
             unchecked: 0,
             marks: Vec::new(),
+            drawn: (self.lesson.drawn_values().into_iter())
+                .map(|(step, parameters)| DrawnValues { step, parameters })
+                .collect(),
             files: submissions
                 .iter()
                 .map(|own| own.path.display().to_string())
@@ -264,9 +298,12 @@ impl Examiner<'_> {
         let step = &self.lesson.steps[number - 1];
         let mut notes = Vec::new();
         for entry in tries {
-            if let Some(file) = self.lesson.problem_file(step)
+            if entry.circumstances.drawn != step.drawn && !self.lesson.needs_name() {
+                notes.push(other_numbers(&entry.circumstances.drawn, &step.drawn));
+            } else if let Some(file) = self.lesson.problem_file(step)
+                && !self.lesson.needs_name()
                 && let Some(key) = entry.circumstances.problem_key
-                && Some(key) != self.lesson.problem_key(step)
+                && Some(key) != step.problem_key()
             {
                 notes.push(format!(
                     "Answered another version of the problem in {file}."
@@ -357,6 +394,13 @@ impl Examiner<'_> {
             };
         };
         let lesson_step = &self.lesson.steps[step - 1];
+        if self.lesson.needs_name() {
+            return Grade {
+                answer: Some(MarkedValue::Number(given)),
+                remark: Some("cannot be recomputed without the numbers of a name".into()),
+                ..Grade::new(step, Verdict::Unchecked)
+            };
+        }
         let mark = match self
             .recomputer
             .answer(lesson_step, answer, &entry.circumstances)
@@ -387,6 +431,18 @@ impl Examiner<'_> {
             ..mark
         }
     }
+}
+
+/// Says that a try was made with other numbers than the student's name gives.
+fn other_numbers(recorded: &ParameterValues, drawn: &ParameterValues) -> String {
+    let [recorded, drawn] = [recorded, drawn].map(|values| match written_values(values) {
+        text if text.is_empty() => "no drawn numbers".into(),
+        text => text,
+    });
+    format!(
+        "Answered with {recorded}, but is marked with {drawn}, which this name gives: the name or \
+         the lesson was changed."
+    )
 }
 
 /// Marks a choice. It is found by its text, or by its place where that text has been changed.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::io;
 use crate::io::Case;
 use crate::io::lesson::{
-    Circumstances, Lesson, LessonReading, LessonStep, NumberAnswer, Observable, ProblemValues,
+    Circumstances, LessonReading, LessonStep, NumberAnswer, Observable, ProblemValues,
 };
 use crate::jobs::sweep::sharpest;
 use crate::notation::{Choice, quoted};
@@ -21,6 +21,8 @@ use crate::platform::Stopwatch;
 
 /// A solve is given up after so many seconds, so that one student's drawing cannot hold up the rest.
 const MOST_SECONDS: f64 = 60.0;
+/// So many solved problems are kept. With drawn parameters, each student has others.
+const MOST_KEPT: usize = 32;
 
 pub(super) enum Recomputed {
     /// The remark says where the answer rests on more than the lesson.
@@ -35,22 +37,14 @@ pub(super) enum Recomputed {
 }
 
 /// A recomputer solves each of the lesson's problems once, however many students there are.
-pub(super) struct Recomputer<'a> {
-    lesson: &'a Lesson,
-    of_lesson: Vec<SolvedProblem<'a>>,
+#[derive(Default)]
+pub(super) struct Recomputer {
+    of_lesson: Vec<SolvedProblem>,
     /// Only the last of the students' own problems is kept.
-    of_student: Option<SolvedProblem<'a>>,
+    of_student: Option<SolvedProblem>,
 }
 
-impl<'a> Recomputer<'a> {
-    pub(super) fn new(lesson: &'a Lesson) -> Self {
-        Self {
-            lesson,
-            of_lesson: Vec::new(),
-            of_student: None,
-        }
-    }
-
+impl Recomputer {
     pub(super) fn answer(
         &mut self,
         step: &LessonStep,
@@ -70,7 +64,8 @@ impl<'a> Recomputer<'a> {
             Ok(solved) => solved,
             Err(why) => return Recomputed::Unknown { why, claimed: None },
         };
-        if trusted.problem.is_some() && !solved.meets(step, &trusted) {
+        let has_own_values = step.has_drawn_values(&solved.case.draft);
+        if trusted.problem.is_some() && !(has_own_values && solved.meets(step, &trusted)) {
             return Recomputed::Unmet;
         }
         let mut failure = None;
@@ -101,16 +96,16 @@ impl<'a> Recomputer<'a> {
         &mut self,
         step: &LessonStep,
         trusted: &Circumstances,
-    ) -> Result<&mut SolvedProblem<'a>, String> {
+    ) -> Result<&mut SolvedProblem, String> {
         if let Some(text) = &trusted.problem {
             let file = io::parse_problem("the student's drawing", text);
             let case = file.map_err(|error| error.to_string())?.case;
             self.of_student.take_if(|solved| solved.case != case);
             return Ok(self
                 .of_student
-                .get_or_insert_with(|| SolvedProblem::new(self.lesson, case)));
+                .get_or_insert_with(|| SolvedProblem::new(case)));
         }
-        let case = self.lesson.problem_of(step);
+        let case = step.posed_case();
         let case = case
             .filter(|_| !step.subject.is_students_own)
             .ok_or("it is about the student's own drawing, which the hand-in does not record")?;
@@ -119,8 +114,10 @@ impl<'a> Recomputer<'a> {
             .iter()
             .position(|solved| solved.case == *case);
         let place = known.unwrap_or_else(|| {
-            self.of_lesson
-                .push(SolvedProblem::new(self.lesson, case.clone()));
+            if self.of_lesson.len() == MOST_KEPT {
+                self.of_lesson.remove(0);
+            }
+            self.of_lesson.push(SolvedProblem::new(case.clone()));
             self.of_lesson.len() - 1
         });
         Ok(&mut self.of_lesson[place])
@@ -159,8 +156,7 @@ fn remark(readings: &[LessonReading], trusted: &Circumstances) -> Option<&'stati
 }
 
 /// This is a problem with all that has been computed of it so far.
-struct SolvedProblem<'a> {
-    lesson: &'a Lesson,
+struct SolvedProblem {
     case: Case,
     domain: Result<Domain, String>,
     direct: Option<Result<Arc<Solution>, String>>,
@@ -190,10 +186,9 @@ fn solve(case: &Case) -> Result<Arc<Solution>, String> {
     Ok(solver.into_answer().solution)
 }
 
-impl<'a> SolvedProblem<'a> {
-    fn new(lesson: &'a Lesson, case: Case) -> Self {
+impl SolvedProblem {
+    fn new(case: Case) -> Self {
         Self {
-            lesson,
             domain: case.draft.domain().map_err(|fault| fault.message),
             case,
             direct: None,
@@ -238,7 +233,7 @@ impl<'a> SolvedProblem<'a> {
     }
 
     fn result(&mut self, name: &str, step: &LessonStep) -> Result<Option<f64>, String> {
-        let draft = self.lesson.with_results(step, &self.case);
+        let draft = step.with_results(&self.case);
         let named = draft
             .meaning
             .results
@@ -295,7 +290,7 @@ impl<'a> SolvedProblem<'a> {
     }
 
     /// Returns the corner at the vertex with this number, or else the most singular.
-    fn corner<'b>(&self, domain: &'b Domain, vertex: Option<usize>) -> Option<&'b Corner> {
+    fn corner<'a>(&self, domain: &'a Domain, vertex: Option<usize>) -> Option<&'a Corner> {
         let named = vertex.and_then(|number| self.case.draft.numbered(number));
         named.into_iter().chain([sharpest(domain)]).find_map(|id| {
             let mut corners = domain.corners.iter();

@@ -2,6 +2,7 @@
 
 use super::{MarkedValue, Marks, Student};
 use crate::io::export::tables::{csv, text_cell};
+use crate::io::lesson::written_values;
 use crate::notation::rounded;
 
 /// The table has so many digits of a number. The JSON has them all.
@@ -27,7 +28,7 @@ fn value_cell(value: Option<&MarkedValue>) -> String {
     }
 }
 
-fn row(student: &Student) -> Vec<String> {
+fn row(student: &Student, has_drawn: bool) -> Vec<String> {
     let mut row = vec![
         text_cell(&student.name),
         student.right.to_string(),
@@ -42,6 +43,14 @@ fn row(student: &Student) -> Vec<String> {
             <&str>::from(mark.verdict).into(),
         ]);
     }
+    if has_drawn {
+        let steps: Vec<_> = student
+            .drawn
+            .iter()
+            .map(|own| written_values(&own.parameters))
+            .collect();
+        row.push(text_cell(&steps.join(" | ")));
+    }
     row.push(text_cell(&student.files.join(" | ")));
     row.push(text_cell(&student.notes.join(" ")));
     row
@@ -53,7 +62,9 @@ impl Marks {
         for mark in self.students.iter().take(1).flat_map(|first| &first.marks) {
             header.extend(QUESTION_COLUMNS.map(|name| format!("step_{}_{name}", mark.step)));
         }
+        let has_drawn = self.students.iter().any(|own| !own.drawn.is_empty());
+        header.extend(has_drawn.then(|| "drawn".into()));
         header.extend(["files".into(), "notes".into()]);
-        csv(&header, self.students.iter().map(row))
+        csv(&header, self.students.iter().map(|own| row(own, has_drawn)))
     }
 }

@@ -84,6 +84,21 @@ impl Vertex {
         }
     }
 
+    /// Copies the vertex to another place. The formulas of its place and its bend stay behind.
+    pub(crate) fn copy_at(&self, at: Point) -> Self {
+        let mut copy = Self { at, ..self.clone() };
+        copy.formulas
+            .retain(|&which, _| which == VertexNumber::Alpha);
+        copy
+    }
+
+    /// Removes the formulas of the edge's bend, for an edge that has become another.
+    #[cfg(feature = "gui")]
+    pub(crate) fn forget_bend_formulas(&mut self) {
+        self.formulas.remove(&VertexNumber::ThroughX);
+        self.formulas.remove(&VertexNumber::ThroughY);
+    }
+
     pub(crate) fn circle(centre: Point, radius: f64) -> Self {
         Self {
             bend: Bend::Circle(radius),

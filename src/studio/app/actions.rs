@@ -161,6 +161,12 @@ impl App {
         if self.shell.notice.is_some() || self.viewer.canvas.tool == Tool::Well {
             self.viewer.canvas.recover(&draft.outlines);
         }
+        self.document.follow_edit();
+        if let Some(notice) = &mut self.shell.notice
+            && let Some(remark) = self.document.remark.take()
+        {
+            *notice = format!("{notice} {remark}");
+        }
     }
 
     /// Starts a new drawing. A solid stays a solid and a flow a flow, with their material.
@@ -170,6 +176,7 @@ impl App {
             outline::change_kind(&mut draft, old.kind);
             draft.plane = old.plane;
             outline::copy_material(&old.outlines, &mut draft.outlines[0], old.kind);
+            crate::studio::parameters::lend(old, &mut draft);
         }
         self.introduce(draft.into(), None);
     }

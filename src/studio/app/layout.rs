@@ -51,6 +51,12 @@ impl App {
         self.viewer.canvas.spotlight = None;
         self.viewer.canvas.data_field = None;
         match chrome {
+            Chrome::Figure if self.has_sliders() => {
+                Panel::bottom("sliders")
+                    .resizable(false)
+                    .frame(Frame::NONE)
+                    .show(ui, |ui| self.sliders(ui));
+            }
             Chrome::Figure => {}
             Chrome::Full if self.viewer.is_welcoming => self.welcome_side(ui, width),
             Chrome::Full if width >= NARROW => self.both_sides(ui, width),
@@ -142,11 +148,15 @@ impl App {
             notice: self.shell.notice.as_deref(),
             meter: &self.viewer.meter,
             shows_all: is_limited.then_some(&mut self.viewer.shows_all),
+            adopted: None,
         };
         Panel::bottom("status")
             .resizable(false)
             .frame(frame(Palette::of(ui).panel, 12, 3))
             .show(ui, |ui| bar.show(ui));
+        if let Some(name) = bar.adopted {
+            self.document.adopt(&name);
+        }
     }
 
     pub(super) fn lesson_bar(&mut self, ui: &mut Ui) {
@@ -167,8 +177,12 @@ impl App {
             hint,
             skipped,
             controls: &mut self.controls,
+            signed: None,
         };
         bar.show(ui);
+        if let Some(name) = bar.signed {
+            self.sign(&name);
+        }
     }
 
     fn toolbar(&mut self, ui: &mut Ui) {
@@ -255,14 +269,14 @@ impl App {
     }
 
     fn canvas(&mut self, ui: &mut Ui) {
-        let draft = &mut self.document.case.draft;
+        let document = &mut self.document;
         let preferences = &self.viewer.preferences;
         let commands = &mut self.controls.asked;
         let canvas = &mut self.viewer.canvas;
         CentralPanel::no_frame()
             .frame(Frame::new().fill(Palette::of(ui).paper))
             .show(ui, |ui| {
-                canvas.show(ui, draft, &self.study, preferences, commands);
+                canvas.show(ui, document, &self.study, preferences, commands);
             });
     }
 }

@@ -32,13 +32,14 @@ use crate::studio::state::usual_field;
 use crate::platform::{Stopwatch, disk};
 use crate::studio::canvas::{is_control_focused, usual_probe};
 use crate::studio::controls::Controls;
-use crate::studio::document::Document;
+use crate::studio::document::{Document, readable};
 use crate::studio::lesson::{Answers, Walkthrough};
 use crate::studio::link::Packed;
 use crate::studio::opening::{FIRST_PROBLEM, Opening};
 use crate::studio::panels::{Gallery, NeuronTexture, direct_typing};
 use crate::studio::recovery::Recovery;
 use crate::studio::saved_work::SavedWork;
+use crate::studio::sliders::Sliders;
 use crate::studio::state::{Chrome, Command, NAME, Preferences, Product, Tab, Tool};
 use crate::studio::study::Study;
 use crate::studio::viewer::Viewer;
@@ -174,6 +175,7 @@ impl App {
         self.viewer.canvas.fit(&case.draft.outlines);
         self.viewer.canvas.probe = usual_probe(&case.draft.outlines);
         self.viewer.inspected = None;
+        self.viewer.sliders = Sliders::default();
         self.viewer.magnifier = Magnifier::default();
         self.study.look.view.mode = 0;
         self.viewer
@@ -193,6 +195,7 @@ impl App {
     }
 
     fn save_to(&mut self, path: PathBuf) -> Result<(), String> {
+        readable(&self.document.case.draft, "The problem cannot be saved")?;
         io::save_problem(&self.document.case, &path).map_err(|error| error.to_string())?;
         self.shell.notice = Some(disk::written(&path));
         self.viewer.preferences.remember(&path);
@@ -208,6 +211,7 @@ impl App {
             if self.is_enabled(command) && (!dragging || command == Command::Cancel) {
                 self.document.commit_unless(dragging);
                 self.perform(ctx, command);
+                self.document.follow_edit();
                 self.study.follow(&self.document.case, false);
             }
         }
@@ -216,11 +220,16 @@ impl App {
 
     /// Ends the frame: records finished gestures, and tells the workers what has changed.
     fn settle(&mut self, ctx: &Context) {
+        self.play_slider(ctx);
         self.commit_finished_gesture(ctx);
         // Dragging a number gets the same quick pictures as dragging a vertex.
-        let dragging = ctx.dragged_id().is_some() || self.viewer.canvas.is_nudging(ctx);
+        let dragging = ctx.dragged_id().is_some() || self.is_gliding(ctx);
         let edited = self.study.follow(&self.document.case, dragging);
         if self.perform_queued(ctx) || edited {
+            ctx.request_repaint();
+        }
+        if let Some(remark) = self.document.remark.take() {
+            self.shell.notice = Some(remark);
             ctx.request_repaint();
         }
         let extent = self.document.case.draft.extent();
@@ -239,14 +248,31 @@ impl App {
         }
     }
 
+    /// Returns whether the problem is changing as in a drag, but by the arrow keys or by itself.
+    fn is_gliding(&self, ctx: &Context) -> bool {
+        self.viewer.canvas.is_nudging(ctx) || self.viewer.sliders.playing().is_some()
+    }
+
+    /// Moves a slider that plays, as fast as the solves can follow.
+    fn play_slider(&mut self, ctx: &Context) {
+        if self.viewer.sliders.playing().is_some() {
+            if self.study.has_caught_up() {
+                self.viewer
+                    .sliders
+                    .advance(ctx, &mut self.document.case.draft);
+            }
+            ctx.request_repaint_after(Duration::from_millis(30));
+        }
+    }
+
     /// Makes the edits one step of the undo history, unless the user is still typing or dragging.
     fn commit_finished_gesture(&mut self, ctx: &Context) {
         let focus = ctx.memory(egui::Memory::focused);
         let before = self.shell.focus;
         self.shell.focus = focus.filter(|_| ctx.text_edit_focused());
         let typing = self.shell.focus.is_some() && (before.is_none() || before == focus);
-        let nudging = self.viewer.canvas.is_nudging(ctx);
-        let going_on = typing || nudging || ctx.input(|input| input.pointer.any_down());
+        let going_on =
+            typing || self.is_gliding(ctx) || ctx.input(|input| input.pointer.any_down());
         if self.document.commit_unless(going_on) {
             self.viewer.canvas.forget_dropped_sketch();
         }
@@ -315,6 +341,12 @@ impl eframe::App for App {
         }
         if ctx.input(|input| input.pointer.any_pressed()) {
             self.shell.notice = None;
+            self.viewer.sliders.refusal = None;
+        }
+        if self.viewer.sliders.yield_to_user(&ctx) {
+            // The play is one step of the undo history, apart from whatever the user does now.
+            self.document.commit_unless(false);
+            self.study.follow(&self.document.case, false);
         }
         if !self.shell.dialogs.is_open() && !egui::Popup::is_any_open(&ctx) {
             direct_typing(&self.viewer.canvas, &ctx);

@@ -4,7 +4,7 @@ use egui::{Frame, Id, Panel, PanelState, ScrollArea, Ui, UiBuilder};
 
 use super::App;
 use super::layout::frame;
-use crate::studio::panels::{Tabs, Welcome, corners, equation};
+use crate::studio::panels::{SliderCard, Tabs, Welcome, corners, equation};
 use crate::studio::state::{Chrome, ControlGroup};
 use crate::studio::theme::Palette;
 
@@ -95,9 +95,12 @@ impl App {
     /// Shows the problem on the left, the tabs on the right, and a lesson between them.
     pub(super) fn both_sides(&mut self, ui: &mut Ui, width: f32) {
         let palette = Palette::of(ui);
-        if self.viewer.offers_problem() {
+        if self.viewer.offers_problem() || self.has_sliders() {
             let left = SideWidth::one_of_two("problem", 0.22, width);
-            left.show(Panel::left, ui, |ui| self.problem_panel(ui));
+            left.show(Panel::left, ui, |ui| {
+                self.sliders(ui);
+                self.problem_panel(ui);
+            });
         }
         let right = SideWidth::one_of_two("learning", 0.25, width);
         right.show(Panel::right, ui, |ui| {
@@ -128,6 +131,7 @@ impl App {
                     self.lesson_bar(ui);
                 });
             }
+            self.sliders(ui);
             let has_problem = self.viewer.offers_problem();
             frame(fill, 10, 0).show(ui, |ui| {
                 ui.add_space(4.0);
@@ -143,6 +147,30 @@ impl App {
                 });
             }
         });
+    }
+
+    pub(super) fn has_sliders(&self) -> bool {
+        !self.document.case.draft.parameters.is_empty() && self.viewer.offers(ControlGroup::Sliders)
+    }
+
+    /// Shows the sliders above the rest of a panel, where they never scroll away.
+    pub(super) fn sliders(&mut self, ui: &mut Ui) {
+        if !self.has_sliders() {
+            // The controls below keep their ids, and so the focus, when the first slider comes.
+            return ui.skip_ahead_auto_ids(1);
+        }
+        let mut card = SliderCard {
+            is_editable: self.viewer.chrome == Chrome::Full
+                && self.viewer.offers(ControlGroup::Equation),
+            draft: &mut self.document.case.draft,
+            study: &self.study,
+            sliders: &mut self.viewer.sliders,
+        };
+        let palette = Palette::of(ui);
+        let shown = frame(palette.paper, 12, 8).show(ui, |ui| card.show(ui));
+        let rect = shown.response.rect;
+        ui.painter()
+            .hline(rect.x_range(), rect.bottom(), (1.0, palette.line));
     }
 
     fn problem_panel(&mut self, ui: &mut Ui) {

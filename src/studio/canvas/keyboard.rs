@@ -150,7 +150,7 @@ impl Canvas {
             KeyAction::Move(steps) if self.tool != Tool::Select => {
                 self.keyboard.cursor = Some(self.stepped(self.cursor_or_start(), steps));
             }
-            KeyAction::Move(steps) if self.can_nudge(outlines) => self.nudge(ctx, outlines, steps),
+            KeyAction::Move(steps) if self.can_nudge(outlines) => self.nudge(ctx, document, steps),
             KeyAction::Move(steps) | KeyAction::Pan(steps) => {
                 self.camera.pan(-PAN_STEP * on_screen(steps));
             }

@@ -55,7 +55,8 @@ impl Canvas {
             || self.selected_part(outlines).is_some()
     }
 
-    pub(super) fn nudge(&mut self, ctx: &Context, outlines: &mut Outlines, steps: Point) {
+    pub(super) fn nudge(&mut self, ctx: &Context, document: &mut Document, steps: Point) {
+        let outlines = &mut document.case.draft.outlines;
         let mut burst = self.burst.take().unwrap_or_else(|| Burst {
             before: outlines.clone(),
             held: self.selection.clone(),
@@ -71,6 +72,8 @@ impl Canvas {
         if burst.steps != Point::ZERO {
             self.move_selection(outlines, burst.steps, burst.grid);
         }
+        document.follow_edit();
+        let outlines = &document.case.draft.outlines;
         self.bring_selection_into_view(outlines);
         burst.after.clone_from(outlines);
         burst.selection = self.selection.clone();

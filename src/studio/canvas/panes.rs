@@ -18,6 +18,7 @@ use crate::io::picture::{Picture, Relief};
 use crate::math::Point;
 use crate::model::{Draft, Meaning};
 use crate::physics::Place;
+use crate::studio::document::Document;
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Command, Hidden, Preferences, Tool};
 use crate::studio::study::{Shown, Study};
@@ -59,7 +60,7 @@ impl Canvas {
     pub(in crate::studio) fn show(
         &mut self,
         ui: &mut Ui,
-        draft: &mut Draft,
+        document: &mut Document,
         study: &Study,
         preferences: &Preferences,
         commands: &mut Vec<Command>,
@@ -85,16 +86,18 @@ impl Canvas {
             surface::steer(&mut self.pose, ui, &response);
         }
         if let (Some(shown), Some(picture)) = (shown, beside) {
-            self.paint_second_pane(showing, shown, picture, draft);
+            self.paint_second_pane(showing, shown, picture, &document.case.draft);
         }
         if let Some(shown) = shown
             && showing.is_surface
         {
-            self.paint_surface(showing, shown, &draft.meaning);
+            self.paint_surface(showing, shown, &document.case.draft.meaning);
         } else {
-            let outlines = &mut draft.outlines;
+            let outlines = &mut document.case.draft.outlines;
             let pointing = self.follow_pointer(ui, &response, outlines, preferences, commands);
-            self.paint_flat(showing, draft, pointing);
+            // A dragged vertex is painted on the track of its formulas, and not under the pointer.
+            document.follow_edit();
+            self.paint_flat(showing, &document.case.draft, pointing);
         }
         if self.has_focus() {
             let frame = Stroke::new(2.0, showing.palette.accent);

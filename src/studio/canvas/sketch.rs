@@ -231,7 +231,10 @@ impl Canvas {
         {
             ring.contrast_with(outer);
         }
-        outline::add(&mut outlines, ring);
+        let part = outline::add(&mut outlines, ring);
+        for id in outline::ids_of(&outlines, part) {
+            outline::share_formulas(&mut outlines, id);
+        }
         outlines
     }
 
@@ -361,7 +364,7 @@ fn blank_like(old: &Draft) -> Draft {
         } else {
             "1".into()
         },
-        names: if keeps_source {
+        names: if keeps_source || !old.parameters.is_empty() || !old.formulas.is_empty() {
             old.names.clone()
         } else {
             Vec::new()

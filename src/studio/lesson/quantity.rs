@@ -92,6 +92,9 @@ impl LiveValues<'_> {
             &LessonReading::Quantity(quantity) => {
                 Some(quantity.written(self.quantity(quantity)?, self.study))
             }
+            LessonReading::Result(name) if let Some(value) = self.study.parameter(name) => {
+                Some(notation::short(value, 12))
+            }
             LessonReading::Result(name) => {
                 let number = text::measured(self.measured(name)?, RESULT_DIGITS);
                 // A dollar sign would start a formula.
@@ -105,6 +108,9 @@ impl LiveValues<'_> {
     pub(in crate::studio) fn value(&self, reading: &LessonReading) -> Option<f64> {
         match reading {
             &LessonReading::Quantity(quantity) => self.quantity(quantity),
+            LessonReading::Result(name) if let Some(value) = self.study.parameter(name) => {
+                Some(value)
+            }
             LessonReading::Result(name) => LessonReading::value_of(self.measured(name)?),
         }
     }

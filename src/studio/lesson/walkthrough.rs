@@ -5,6 +5,10 @@ use crate::io::lesson::{Lesson, LessonStep};
 
 pub(in crate::studio) struct Walkthrough {
     pub(in crate::studio) lesson: Lesson,
+    /// The answers had this student's name when the lesson began.
+    pub(in crate::studio) student: String,
+    /// This name is being typed, for a lesson that draws its numbers from one.
+    pub(in crate::studio) typed_name: Option<String>,
     /// The present step has this place, from 0.
     pub(in crate::studio) place: usize,
     /// Each step so far began with this problem. The present step's is the last.
@@ -47,10 +51,12 @@ pub(in crate::studio) struct Ending {
 
 impl Walkthrough {
     /// Makes a walkthrough whose first step has yet to be set up.
-    pub(in crate::studio) fn new(lesson: Lesson) -> Self {
+    pub(in crate::studio) fn new(lesson: Lesson, student: String) -> Self {
         Self {
             pending: vec![PendingAnswer::default(); lesson.steps.len()],
             lesson,
+            student,
+            typed_name: None,
             place: 0,
             starts: Vec::new(),
             ends: Vec::new(),

@@ -14,6 +14,7 @@ use crate::model::Draft;
 use crate::notation::{Choice, quoted};
 use crate::physics::Kind;
 use crate::studio::canvas::usual_probe;
+use crate::studio::document::readable;
 use crate::studio::lesson::{Lesson, Walkthrough};
 use crate::studio::state::usual_field;
 use crate::studio::state::{Chrome, Look};
@@ -46,6 +47,7 @@ impl Packed {
                 quoted(name)
             ));
         }
+        readable(&case.draft, &format!("{THE_LINK} cannot be made"))?;
         let contents = self.keys(case, walkthrough.map(|walkthrough| &walkthrough.lesson));
         let keys = Keys {
             step: walkthrough.map(|walkthrough| walkthrough.place + 1),

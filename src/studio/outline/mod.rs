@@ -12,7 +12,7 @@ use crate::math;
 use crate::math::{Curve, Point, winding};
 use crate::model::Fillet;
 use crate::physics::Kind;
-use crate::physics::diffusion::{Outline, Vertex};
+use crate::physics::diffusion::{Outline, Vertex, VertexNumber};
 
 pub(super) use conditions::{change_kind, copy_material, is_driven, keyed_like, tag};
 pub(super) use following::{bend, move_vertex, round};
@@ -258,18 +258,49 @@ pub(super) fn split(outlines: &mut Outlines, edge: VertexId, at: Point) -> Verte
         };
         let [first, second] =
             [whole.between(whole.start, at), whole.between(at, whole.end)].map(bend_of);
-        let half = Vertex {
-            at,
+        let mut half = Vertex {
             bend: second,
             enriched: true,
-            ..outline[index].clone()
+            ..outline[index].copy_at(at)
         };
+        if whole.is_straight() {
+            half.formulas.extend(common_coordinate(outline, index));
+        }
         outline[index].bend = first;
+        outline[index].forget_bend_formulas();
         outline.insert(index + 1, half);
     }
     VertexId {
         index: edge.index + 1 + usize::from(twin.is_some_and(|twin| twin < edge.index)),
         ..edge
+    }
+}
+
+/// Returns the formula of a coordinate that both ends of an edge have, and so all its points.
+fn common_coordinate(ring: &Outline, index: usize) -> Option<(VertexNumber, String)> {
+    let [start, end] = [index, (index + 1) % ring.len()].map(|k| &ring[k].formulas);
+    [VertexNumber::X, VertexNumber::Y]
+        .into_iter()
+        .find_map(|which| {
+            let formula = start.get(&which)?;
+            (end.get(&which) == Some(formula)).then(|| (which, formula.clone()))
+        })
+}
+
+/// Gives a new vertex the formulas of those that it lies on, so that they move together.
+pub(super) fn share_formulas(outlines: &mut Outlines, id: VertexId) {
+    for twin in twins(outlines, id) {
+        for which in [VertexNumber::X, VertexNumber::Y] {
+            if let Some(formula) = outlines[twin.outline][twin.index]
+                .formulas
+                .get(&which)
+                .cloned()
+            {
+                outlines[id.outline][id.index]
+                    .formulas
+                    .insert(which, formula);
+            }
+        }
     }
 }
 
@@ -279,9 +310,8 @@ fn split_circle(ring: &mut Outline, radius: f64, at: Point) {
     let reach = (at - circle.at) * (radius / (at - circle.at).norm());
     for (start, reach) in [(at, reach), (circle.at - reach, -reach)] {
         ring.push(Vertex {
-            at: start,
             bend: Bend::Through(circle.at + Point::I * reach),
-            ..circle.clone()
+            ..circle.copy_at(start)
         });
     }
 }
@@ -356,9 +386,13 @@ pub(super) fn cut_crack(outlines: &mut Outlines, edge: VertexId, path: &[Point],
         split(outlines, edge, path[0]).index
     };
     let there_and_back = path.iter().chain(path[1..].iter().rev().skip(1));
-    outlines[edge.outline].splice(
-        mouth..mouth,
-        there_and_back.map(|&at| Vertex { at, ..face.clone() }),
+    outlines[edge.outline].splice(mouth..mouth, there_and_back.map(|&at| face.copy_at(at)));
+    share_formulas(
+        outlines,
+        VertexId {
+            index: mouth,
+            ..edge
+        },
     );
 }
 

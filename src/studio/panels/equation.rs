@@ -3,15 +3,17 @@
 use egui::{CollapsingHeader, ComboBox, Id, TextEdit, TextStyle, Ui, UiBuilder};
 use strum::VariantArray;
 
+use super::inputs::{InputField, parameter_menu};
 use super::property::{self, PropertyEditor};
 use crate::geometry::{Owner, Role};
 use crate::io::picture::names::REVOLVED;
-use crate::model::{CoefficientValue, Draft};
+use crate::model::{CoefficientValue, Draft, DraftNumber, Slot};
 use crate::physics::diffusion::Property;
 use crate::physics::diffusion::{Coefficient, Condition, Outline, Prism};
 use crate::physics::elasticity::Plane;
 use crate::physics::{Kind, Place};
 use crate::studio::number::NumberField;
+use crate::studio::parameters::{Input, Offer};
 use crate::studio::state::Command;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
@@ -50,14 +52,14 @@ pub(in crate::studio) fn show(
         let faulty = study.faults.iter().any(|fault| is_extra(&fault.place));
         let (heading, meaning) = if draft.kind.is_mechanical() {
             (
-                "Names, exact solution",
-                "Name formulas, or give a known solution",
+                "Parameters, names, exact solution",
+                "Make a parameter, name formulas, or give a known solution",
             )
         } else {
             (
-                "Material, 3D, names, exact solution",
-                "Set the conductivity, make the problem a 3D one, name formulas, or give a known \
-                 solution",
+                "Material, 3D, parameters and more",
+                "Set the conductivity, make the problem a 3D one, make a parameter, name formulas, \
+                 or give a known solution",
             )
         };
         let header = CollapsingHeader::new(text::remark(ui, heading));
@@ -102,7 +104,7 @@ fn is_extra(place: &Place) -> bool {
 /// Shows the inputs that are folded away until one has a fault.
 fn extras(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     if draft.kind.is_mechanical() {
-        names(ui, &mut draft.names, study);
+        definitions(ui, draft, study);
         ui.separator();
         return exact_vector(ui, draft, study);
     }
@@ -111,7 +113,7 @@ fn extras(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     prism(ui, draft);
     widgets::complaint(ui, study.fault_at(&Place::Prism));
     ui.separator();
-    names(ui, &mut draft.names, study);
+    definitions(ui, draft, study);
     ui.separator();
     optional(ui, "Exact $u =$", &mut draft.exact, &Place::Exact, study);
     optional(
@@ -202,8 +204,11 @@ fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
                     return;
                 }
                 CoefficientValue::Plane(plane) => return choose_plane(ui, plane),
-                CoefficientValue::Number(number) => {
-                    ui.add(NumberField::new(number, 0.05).range(0.0..=f64::MAX))
+                CoefficientValue::Number(_) => {
+                    let input = [Input::Slot(Slot::Draft(DraftNumber::Screening))];
+                    InputField::new(&input, 0.05)
+                        .range(0.0..=f64::MAX)
+                        .show(ui, draft)
                 }
                 CoefficientValue::Count(count, most) => {
                     ui.add(NumberField::new(count, 0.05).range(1..=most))
@@ -312,6 +317,16 @@ fn material_name(ui: &mut Ui, name: &mut String, unnamed: &str, of_owner: &str) 
         .on_hover_text("The name of this material. Click it to change it.");
 }
 
+/// Shows the way to a parameter of the equation, and the named formulas.
+fn definitions(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+    let offers = Offer::of_equation(draft);
+    parameter_menu(ui, "Make a parameter ▾", draft, &offers, |ui, _| {
+        widgets::remark(ui, "For a coordinate or a load, click its vertex or edge.");
+    })
+    .accessible_name("Make a parameter of the equation");
+    names(ui, &mut draft.names, study);
+}
+
 fn names(ui: &mut Ui, names: &mut Vec<(String, String)>, study: &Study) {
     let mut removed = None;
     for (index, (name, formula)) in names.iter_mut().enumerate() {
@@ -404,21 +419,23 @@ fn prism(ui: &mut Ui, draft: &mut Draft) {
             top: Condition::Dirichlet,
         });
     }
-    let Some(Prism {
-        z: [low, high],
-        bottom,
-        top,
-    }) = prism
-    else {
+    if !extruded {
         return;
-    };
+    }
     egui::Grid::new("caps").show(ui, |ui| {
-        for (name, z, cap) in [("Top", high, top), ("Bottom", low, bottom)] {
+        for (name, height) in [("Top", DraftNumber::Top), ("Bottom", DraftNumber::Bottom)] {
             ui.label(text::body(ui, &format!("{name} $z$")))
                 .on_hover_text("The height at which this cap closes the prism");
-            ui.add(NumberField::new(z, 0.02))
+            InputField::new(&[Input::Slot(Slot::Draft(height))], 0.02)
+                .width(40.0)
+                .show(ui, draft)
                 .accessible_name(format!("{name} height"))
                 .on_hover_text("Where this cap lies");
+            let cap = match (&mut draft.prism, height) {
+                (Some(prism), DraftNumber::Top) => &mut prism.top,
+                (Some(prism), _) => &mut prism.bottom,
+                (None, _) => return,
+            };
             let choice = ComboBox::from_id_salt(name)
                 .width(80.0)
                 .selected_text(cap.title())

@@ -148,7 +148,7 @@ impl EntryField<'_> {
         let how = if self.may_vary {
             HOW_TO_EDIT
         } else {
-            "Drag the number, or click it and type."
+            "Drag the number, or click it and type a number or a formula of parameters."
         };
         field.on_hover_text(format!("{meaning}. {how}"))
     }

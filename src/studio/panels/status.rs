@@ -34,6 +34,8 @@ pub(in crate::studio) struct StatusBar<'a> {
     pub(in crate::studio) meter: &'a Meter,
     /// While a lesson puts controls away, this is the switch that brings them all back.
     pub(in crate::studio) shows_all: Option<&'a mut bool>,
+    /// The user has asked for this unknown name to become a parameter.
+    pub(in crate::studio) adopted: Option<String>,
 }
 
 impl StatusBar<'_> {
@@ -46,6 +48,7 @@ impl StatusBar<'_> {
                     .on_hover_text("The lesson shows only the controls that this step needs");
                 ui.add_space(GAP);
             }
+            self.offer_parameter(ui);
             if let Some(notice) = self.notice {
                 entry(ui, palette.accent, notice);
                 ui.add_space(GAP);
@@ -63,6 +66,23 @@ impl StatusBar<'_> {
         }
         if let Some(summary) = self.meter.summary() {
             widgets::remark(ui, &summary);
+        }
+    }
+
+    /// Offers to make a parameter of the first name that the formulas do not know.
+    fn offer_parameter(&mut self, ui: &mut Ui) {
+        let Some(name) = self.study.unknown_names.first() else {
+            return;
+        };
+        let palette = Palette::of(ui);
+        let short: String = name.chars().take(20).collect();
+        let label = RichText::new(format!("Make “{short}” a parameter")).color(palette.paper);
+        let button = ui.add(egui::Button::new(label).small().fill(palette.accent));
+        if button
+            .on_hover_text("It gets a value and a slider")
+            .clicked()
+        {
+            self.adopted = Some(name.clone());
         }
     }
 

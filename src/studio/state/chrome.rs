@@ -53,6 +53,8 @@ pub(crate) enum ControlGroup {
     Tools,
     /// This is the card of the equation.
     Equation,
+    /// These are the sliders of the parameters.
+    Sliders,
     /// These are the cards of the singular corners.
     Corners,
     /// These are the tabs and the choice of their pages. The open page shows in any case.

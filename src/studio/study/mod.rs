@@ -59,6 +59,8 @@ pub(super) struct Study {
     tickets: u64,
     pub(super) domain: Option<Domain>,
     pub(super) is_nonlinear: bool,
+    /// The formulas use these names, which could become parameters.
+    pub(super) unknown_names: Vec<String>,
     /// These faults stop the problem from being solved.
     pub(super) faults: Vec<Fault>,
     /// This fault has stopped a run or a picture.
@@ -99,6 +101,7 @@ impl Study {
             tickets: 0,
             domain: None,
             is_nonlinear: false,
+            unknown_names: Vec::new(),
             faults: Vec::new(),
             mishap: None,
             solved: None,
@@ -177,6 +180,7 @@ impl Study {
         self.revised = Stopwatch::start();
         self.quick = quick;
         self.faults = Formulas::check(&self.case.draft);
+        self.unknown_names = crate::studio::parameters::unknown_names(&self.case.draft);
         self.is_nonlinear = self.case.draft.is_nonlinear();
         match self.case.draft.domain() {
             Ok(domain) => self.domain = Some(domain),
@@ -321,6 +325,11 @@ impl Study {
         self.faults.is_empty() && !is_done
     }
 
+    /// Returns whether the present revision has a fault or some answer, however rough.
+    pub(super) fn has_caught_up(&self) -> bool {
+        !self.faults.is_empty() || self.current_solve().is_some()
+    }
+
     /// Returns the direct solve's best answer, if it is of the present revision.
     fn current_solve(&self) -> Option<&Solved> {
         let (revision, solved) = self.solved.as_ref()?;
@@ -344,6 +353,15 @@ impl Study {
             || notation::scientific(error, 2),
             |run| run.written_error(error),
         )
+    }
+
+    /// Returns the value of the parameter with a name, unless a result has that name too.
+    pub(super) fn parameter(&self, name: &str) -> Option<f64> {
+        let draft = &self.case.draft;
+        let mut results = draft.meaning.results.iter();
+        let is_result = results.any(|result| result.name.trim().eq_ignore_ascii_case(name));
+        let parameter = draft.parameters.iter().find(|own| own.name == name)?;
+        (!is_result).then_some(parameter.value)
     }
 
     pub(super) fn kind(&self) -> Kind {

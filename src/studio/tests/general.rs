@@ -7,7 +7,7 @@ use super::*;
 use crate::physics::Place;
 use crate::physics::diffusion::{Corner, PropertyValue};
 
-const EXTRAS: &str = "Material, 3D, names, exact solution";
+const EXTRAS: &str = "Material, 3D, parameters and more";
 const SQUARE: [[f64; 2]; 4] = [[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]];
 
 impl Window {

@@ -823,7 +823,7 @@ fn the_lightning_rod() {
     window.walk(
         |window| {
             if window.control("Revolved about the y axis").is_none() {
-                window.press("Material, 3D, names, exact solution");
+                window.press("Material, 3D, parameters and more");
             }
             window.press("Revolved about the y axis");
         },

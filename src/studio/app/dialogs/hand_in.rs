@@ -28,7 +28,13 @@ impl App {
         };
         ui.heading("Hand in your answers");
         ui.label(format!("{}: {}.", answers.title, answers.score()));
-        let field = name_field(ui, &mut answers.student, "Your name");
+        // The tries were made with the numbers of this name, so they cannot go under another.
+        let field = ui
+            .add_enabled_ui(!answers.is_signed(), |ui| {
+                name_field(ui, &mut answers.student, "Your name")
+            })
+            .inner
+            .on_disabled_hover_text("Your numbers were drawn from this name");
         let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         widgets::remark(
             ui,

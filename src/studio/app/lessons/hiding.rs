@@ -22,7 +22,7 @@ impl App {
             let reply = self.reply_to(lesson, number);
             if !other.hidden().is_empty()
                 && !reply.is_some_and(Reply::is_disclosed)
-                && lesson.has_same_problem(walkthrough.step(), other)
+                && walkthrough.step().has_same_problem(other)
             {
                 numbers.push(number);
             }

@@ -7,10 +7,12 @@ mod hiding;
 mod hints;
 mod questions;
 mod runs;
+mod student;
 mod view;
 
 use super::App;
 use crate::io::Case;
+use crate::io::lesson::with_values;
 use crate::studio::lesson::{
     Answers, CatchUp, Ending, Lesson, LessonStep, LiveValues, Reply, Walkthrough,
 };
@@ -29,7 +31,9 @@ impl App {
         self.study.retire_run();
         self.clear_view();
         self.take_up_answers(&lesson);
-        self.enter(Walkthrough::new(lesson));
+        let student = self.answers_to(&lesson).map(|own| own.student.clone());
+        let lesson = self.personalised(lesson);
+        self.enter(Walkthrough::new(lesson, student.unwrap_or_default()));
     }
 
     /// Starts at a later step, as if Next had been pressed so many times. `case` is the problem as
@@ -122,7 +126,10 @@ impl App {
     /// Sets up a step that is reached from the one before.
     fn enter(&mut self, mut walkthrough: Walkthrough) {
         let step = walkthrough.step();
-        let case = step.case.clone();
+        let case = step.case.as_ref().and(step.posed_case()).cloned();
+        if case.is_none() {
+            self.set_parameters(step);
+        }
         if let Some(case) = case.or_else(|| pinned_case(&walkthrough, &self.document.case)) {
             self.open_for_play(case);
         }
@@ -167,6 +174,7 @@ impl App {
         if has_gained_focus(ctx) {
             self.gather_answers();
         }
+        self.follow_student();
         self.follow_free_text();
         self.follow_runs(ctx);
         let Some(walkthrough) = &self.walkthrough else {
@@ -177,7 +185,7 @@ impl App {
         };
         let step = walkthrough.step();
         if !step.results.is_empty() {
-            let draft = walkthrough.lesson.with_results(step, &self.document.case);
+            let draft = step.with_results(&self.document.case);
             self.study.request_quoted_results(draft);
         }
         let done = self.is_done(walkthrough);
@@ -194,15 +202,19 @@ impl App {
 }
 
 /// Returns the lesson's own problem with the settings of `case`, if the step asks for a number of
-/// that problem and `case` has another.
+/// that problem and `case` has another. A student's own drawing only gets its drawn values back.
 fn pinned_case(walkthrough: &Walkthrough, case: &Case) -> Option<Case> {
     let step = walkthrough.step();
-    let own = walkthrough.lesson.problem_of(step)?;
-    let is_pinned = step.subject.is_pinned && step.number_answer().is_some();
-    (is_pinned && own.posed() != case.posed()).then(|| Case {
-        draft: own.draft.clone(),
-        settings: case.settings.clone(),
-    })
+    let own = step.number_answer().and(step.posed_case())?;
+    let draft = if step.subject.is_pinned {
+        (own.posed() != case.posed()).then(|| own.draft.clone())?
+    } else if step.has_drawn_values(&case.draft) {
+        return None;
+    } else {
+        with_values(&case.draft, &step.drawn).unwrap_or_else(|_| own.draft.clone())
+    };
+    let settings = case.settings.clone();
+    Some(Case { draft, settings })
 }
 
 /// Returns whether the user has just come back to this window, perhaps from another of ours.

@@ -18,8 +18,9 @@ impl App {
 
     /// Makes the answers to a lesson the latest, with all tries that have been made at it before.
     pub(super) fn take_up_answers(&mut self, lesson: &Lesson) {
-        self.homework.retain(Answers::is_begun);
-        if lesson.has_questions() {
+        self.homework
+            .retain(|own| own.is_begun() || own.is_signed() && own.key == lesson.key);
+        if lesson.has_questions() || lesson.draws() {
             let mut answers = Answers::new(lesson);
             for earlier in self.homework.extract_if(.., |own| own.key == lesson.key) {
                 answers.merge(earlier);
@@ -94,7 +95,7 @@ impl App {
     pub(super) fn has_strayed(&self, walkthrough: &Walkthrough) -> bool {
         let step = walkthrough.step();
         let case = &self.document.case;
-        if step.subject.is_pinned {
+        if step.subject.is_pinned || !step.has_drawn_values(&case.draft) {
             return pinned_case(walkthrough, case).is_some();
         }
         step.number_answer().is_some()
@@ -158,6 +159,7 @@ impl App {
         let question = step.question.as_ref()?;
         let is_closed = self.reply().is_some_and(|reply| reply.tries_left() == 0);
         if is_closed
+            || walkthrough.lesson.needs_name()
             || !self.is_met(step)
             || self.has_strayed(walkthrough)
             || self.looks_elsewhere(step)
@@ -201,7 +203,8 @@ impl App {
         if let Some(answer) = step.number_answer() {
             new.circumstances = self.circumstances(walkthrough, answer);
         }
-        new.circumstances.problem_key = walkthrough.lesson.problem_key(step);
+        new.circumstances.problem_key = step.problem_key();
+        new.circumstances.drawn.clone_from(&step.drawn);
         let question = maths::plain(&self.readings().filled_in(&step.ask));
         let key = walkthrough.lesson.key;
         if let Some(answers) = self.homework.iter_mut().find(|own| own.key == key) {
@@ -244,7 +247,7 @@ impl App {
         if step.subject.is_pinned || readings.is_empty() {
             return noted;
         }
-        let original = walkthrough.lesson.problem_of(step);
+        let original = step.posed_case();
         if step.subject.is_students_own || original.map(io::Case::posed) != Some(case.posed()) {
             noted.problem = Some(io::problem_text(case));
         }

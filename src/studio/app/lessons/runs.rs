@@ -22,7 +22,7 @@ impl App {
     pub(super) fn follow_runs(&mut self, ctx: &egui::Context) {
         // Reset, or an edit, has ended the race. One that has broken would only break again.
         let is_idle = self.study.training.is_none() && self.study.mishap.is_none();
-        if is_idle && ctx.dragged_id().is_none() {
+        if is_idle && ctx.dragged_id().is_none() && self.viewer.sliders.playing().is_none() {
             self.start_race_if_needed();
         }
         match self.walkthrough.as_ref().map(|own| own.catch_up) {

@@ -6,6 +6,7 @@
 
 mod question;
 mod scrolling;
+mod student;
 
 use egui::{Button, Color32, RichText, Sides, Ui, vec2};
 
@@ -38,6 +39,8 @@ pub(in crate::studio) struct LessonBar<'a> {
     /// The question of this step was skipped, and still hides something.
     pub(in crate::studio) skipped: Option<usize>,
     pub(in crate::studio) controls: &'a mut Controls,
+    /// The student has just given this name.
+    pub(in crate::studio) signed: Option<String>,
 }
 
 /// Shows a text with formulas, unless it is empty.
@@ -58,6 +61,9 @@ impl LessonBar<'_> {
         ui.spacing_mut().item_spacing.y = 4.0;
         let room = MOST_SHARE * ui.ctx().content_rect().height() - MARGINS - HEADING_HEIGHT;
         let has_title = self.heading(ui);
+        if self.walkthrough.lesson.needs_name() || self.walkthrough.typed_name.is_some() {
+            return self.ask_for_name(ui, has_title);
+        }
         let Walkthrough { lesson, place, .. } = &*self.walkthrough;
         // Each stage of a step starts at the top of its text.
         let tries = self.reply.as_ref().map(|reply| reply.tries.len());
@@ -245,6 +251,7 @@ impl LessonBar<'_> {
         if self.hint.is_some() {
             self.controls.button(ui, Command::RestartStep);
         }
+        self.student(ui);
     }
 
     /// Offers the next lesson, and the hand-in.
