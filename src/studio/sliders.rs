@@ -58,6 +58,13 @@ impl Sliders {
         *ends
     }
 
+    /// Forgets the ends of parameters that are gone, since a new one may take such a name.
+    pub(super) fn forget_removed(&mut self, draft: &Draft) {
+        let parameters = &draft.parameters;
+        self.ends
+            .retain(|name, _| parameters.iter().any(|own| own.name == *name));
+    }
+
     /// Gives a parameter a value. If a formula would then have none, nothing changes.
     pub(super) fn set(&mut self, draft: &mut Draft, index: usize, value: f64) {
         match draft.with_parameters([(index, value)]) {

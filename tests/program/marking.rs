@@ -93,3 +93,34 @@ fn the_printed_table_says_whose_free_text_waits() {
     let waiting = printed.matches("The text of step 5 waits to be read.");
     assert_eq!(waiting.count(), 4, "{printed}");
 }
+
+/// In the middle of the strip, u is f w²/8k.
+#[test]
+fn each_student_is_marked_with_the_numbers_that_the_name_draws() {
+    let student_a = include_str!("../format-3/drawn/hand-ins/Student-A-A-heated-strip.csv");
+    let student_b = include_str!("../format-3/drawn/hand-ins/Student-B-A-heated-strip.csv");
+    let scratch = Scratch::new()
+        .with("strip.toml", include_str!("../format-3/drawn/strip.toml"))
+        .with("a.csv", student_a)
+        .with("b.csv", student_b)
+        .with("copied.csv", student_a.replace("Student A", "Student C"))
+        .with("nameless.csv", student_a.replace("Student A", ""));
+    let report = scratch.json("mark strip.toml a.csv b.csv copied.csv nameless.csv --to marks.csv");
+    let [nameless, a, b, copied] = [0, 1, 2, 3].map(|k| &report["students"][k]);
+    assert_near(&a["marks"][0]["wanted"], 2.53 * 6.25 / 8.0, 1e-7);
+    assert_near(&b["marks"][1]["wanted"], 3.07 * 6.25 / 32.0, 1e-7);
+    assert_eq!(b["drawn"][0]["parameters"]["f"], 3.07);
+    assert_eq!([&a["right"], &b["right"], &copied["right"]], [2, 1, 0]);
+    assert!(items(&a["notes"]).is_empty());
+    assert!(
+        copied["notes"][0]
+            .to_string()
+            .contains("Answered with f = 2.53, w = 2.5, but")
+    );
+    assert_eq!(nameless["unchecked"], 2);
+    assert!(
+        scratch
+            .read("marks.csv")
+            .contains("\"f = 3.07, w = 2.5\",b.csv")
+    );
+}

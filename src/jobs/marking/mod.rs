@@ -298,10 +298,12 @@ impl Examiner<'_> {
         let step = &self.lesson.steps[number - 1];
         let mut notes = Vec::new();
         for entry in tries {
-            if entry.circumstances.drawn != step.drawn && !self.lesson.needs_name() {
+            let has_other_numbers =
+                step.number_answer().is_some() && entry.circumstances.drawn != step.drawn;
+            if has_other_numbers && !self.lesson.needs_name() {
                 notes.push(other_numbers(&entry.circumstances.drawn, &step.drawn));
             } else if let Some(file) = self.lesson.problem_file(step)
-                && !self.lesson.needs_name()
+                && entry.circumstances.drawn == step.drawn
                 && let Some(key) = entry.circumstances.problem_key
                 && Some(key) != step.problem_key()
             {

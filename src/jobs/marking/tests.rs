@@ -252,7 +252,7 @@ fn a_problem_file_that_has_changed_is_noted() {
     };
     let before = with_width(1);
     let linked = lesson(&before.text);
-    let key = linked.problem_key(&linked.steps[0]).unwrap();
+    let key = linked.steps[0].problem_key().unwrap();
     let text = boastful(
         &before,
         "Student A",

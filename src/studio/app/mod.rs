@@ -220,6 +220,9 @@ impl App {
 
     /// Ends the frame: records finished gestures, and tells the workers what has changed.
     fn settle(&mut self, ctx: &Context) {
+        self.viewer
+            .sliders
+            .forget_removed(&self.document.case.draft);
         self.play_slider(ctx);
         self.commit_finished_gesture(ctx);
         // Dragging a number gets the same quick pictures as dragging a vertex.

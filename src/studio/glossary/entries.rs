@@ -194,6 +194,12 @@ const PROBLEM: &[GlossaryEntry] = &[
         meaning: "The shape inside which the equation holds.",
     },
     GlossaryEntry {
+        name: "Parameter",
+        spellings: &["parameter"],
+        meaning: "A number of the problem that has a name and a slider. Any other number can be a \
+            formula of it.",
+    },
+    GlossaryEntry {
         name: "Poisson",
         spellings: &["Poisson"],
         meaning: "Poisson's equation describes steady heat, electric fields, twisted bars and \

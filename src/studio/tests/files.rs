@@ -298,7 +298,7 @@ fn a_covered_window_still_copies_its_drawing() {
 }
 
 /// A window that finds a lost one's folder with this file in it, and restores that.
-fn restoring(folder: &Path, name: &str, text: &str, title: &str) -> Window {
+pub(super) fn restoring(folder: &Path, name: &str, text: &str, title: &str) -> Window {
     let lost = folder.join("recovery/window-1");
     std::fs::create_dir_all(&lost).unwrap();
     std::fs::write(lost.join(name), text).unwrap();

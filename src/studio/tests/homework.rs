@@ -12,7 +12,7 @@ const WALL: &str = include_str!("../../../tests/format-3/homework/wall.toml");
 const PROJECTOR: [f32; 2] = [788.0, 590.0];
 
 impl Window {
-    fn at_work(lesson: &str, copies: Option<&Path>) -> Self {
+    pub(super) fn at_work(lesson: &str, copies: Option<&Path>) -> Self {
         let mut window = Self::with_copies(Draft::default(), copies);
         window.begin(lesson);
         window
@@ -36,7 +36,7 @@ impl Window {
     }
 
     /// Types an answer, and gives it once the right one is known.
-    fn give(&mut self, text: &str) {
+    pub(super) fn give(&mut self, text: &str) {
         self.type_answer(text);
         self.wait_until("the right answer", |window| {
             window.app().is_enabled(Command::Answer)
@@ -49,11 +49,11 @@ impl Window {
         self.press("Answer");
     }
 
-    fn hand_in_text(&self, format: Format) -> String {
+    pub(super) fn hand_in_text(&self, format: Format) -> String {
         String::from_utf8(self.app().homework.last().unwrap().report(format)).unwrap()
     }
 
-    fn marked(&self, format: Format) -> Student {
+    pub(super) fn marked(&self, format: Format) -> Student {
         let submission = Submission {
             path: "file".into(),
             hand_in: HandIn::from_text(&self.hand_in_text(format)).unwrap(),

@@ -2,6 +2,7 @@
 //! them.
 
 mod classroom;
+mod drawn;
 mod editing;
 mod exploring;
 mod figures;
@@ -16,6 +17,7 @@ mod marks;
 mod meaning;
 mod mechanics;
 mod media;
+mod parameters;
 mod random;
 mod reading;
 mod sharing;

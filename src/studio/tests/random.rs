@@ -11,10 +11,14 @@ use crate::model::Draft;
 use crate::numerics::train::{Method, Recipe};
 use crate::physics::diffusion::{Condition, Field, Prism};
 use crate::platform::worker_pool::lockstep::{Lockstep, repeatably};
+use crate::studio::parameters::Offer;
 use crate::studio::study::Study;
+use rand::seq::IteratorRandom;
 
 /// After this share of the actions, one of the workers takes a turn.
 const SHARE_OF_TURNS: f64 = 0.6;
+/// This share of the actions has to do with parameters.
+const SHARE_OF_PARAMETERS: f64 = 0.12;
 /// A turn is overtaken once it has asked for mail one of these numbers of times.
 const PATIENCES: [usize; 5] = [0, 1, 4, 16, 64];
 /// A solve with this patience gets through its first levels.
@@ -74,6 +78,47 @@ impl Window {
 
     fn has_reached(&self, iteration: usize) -> bool {
         self.now().is_some_and(|now| now.iteration >= iteration)
+    }
+
+    /// Makes, slides, plays or removes a parameter, or makes an edit that its formulas must survive.
+    fn use_parameters(&mut self, rng: &mut ChaCha8Rng) {
+        let ctx = self.0.ctx.clone();
+        let app = self.0.state_mut();
+        if app.viewer.canvas.is_dragging() {
+            return;
+        }
+        let draft = &mut app.document.case.draft;
+        let index = (0..draft.parameters.len()).choose(rng);
+        match (rng.random_range(0..10), index) {
+            (0..2, Some(index)) => {
+                let [low, high] = draft.parameters[index].usual_range();
+                app.viewer
+                    .sliders
+                    .set(draft, index, low + rng.random::<f64>() * (high - low));
+            }
+            (2, Some(index)) => app.viewer.sliders.play(&ctx, &draft.parameters[index]),
+            (3, Some(index)) => crate::studio::parameters::remove(draft, index),
+            (4, _) => app
+                .controls
+                .asked
+                .push(*[Command::Round, Command::Straighten].choose(rng).unwrap()),
+            (5, _) => self
+                .0
+                .key_press(*[Key::ArrowUp, Key::ArrowLeft].choose(rng).unwrap()),
+            (6, _) => {
+                let text = [parameters::SECTOR, parameters::PLATE].choose(rng).unwrap();
+                app.open(io::parse_problem("test", text).unwrap().case, None);
+            }
+            _ => {
+                app.viewer.canvas.select_next(&draft.outlines);
+                let mut offers = Offer::of_selection(draft, &app.viewer.canvas.selection);
+                offers.extend(Offer::of_equation(draft).pop());
+                if let Some(offer) = offers.choose(rng).filter(|offer| offer.is_open(draft)) {
+                    offer.accept(draft);
+                }
+            }
+        }
+        self.0.step();
     }
 
     fn do_anything(&mut self, rng: &mut ChaCha8Rng) {
@@ -181,6 +226,7 @@ fn act_at_random(seed: u64) {
     let (mut window, mut lockstep) = Window::in_lockstep();
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let mut trained = 0;
+    let mut bound = 0;
     for action in 0..3000 {
         if action % 40 == 0 {
             // Chance alone seldom leaves a valid problem in peace for long enough to train.
@@ -206,7 +252,13 @@ fn act_at_random(seed: u64) {
                 window.0.step();
             }
         }
-        window.do_anything(&mut rng);
+        if rng.random_bool(SHARE_OF_PARAMETERS) {
+            window.use_parameters(&mut rng);
+        } else {
+            window.do_anything(&mut rng);
+        }
+        window.assert_formulas_hold();
+        bound += usize::from(!window.draft().bound_slots().is_empty());
         // The reports of a turn arrive during the next action, and so meet every state.
         if rng.random_bool(SHARE_OF_TURNS) {
             let task = *Task::VARIANTS.choose(&mut rng).unwrap();
@@ -232,7 +284,7 @@ fn act_at_random(seed: u64) {
         );
         trained += usize::from(window.now().is_some());
     }
-    assert!(trained > 20, "{trained}");
+    assert!(trained > 20 && bound > 300, "{trained}, {bound}");
     window.button([0., 0.], false);
     window.key(Modifiers::NONE, Key::Escape);
     let ctx = window.0.ctx.clone();

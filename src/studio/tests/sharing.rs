@@ -15,7 +15,7 @@ fn packed(text: &str) -> String {
 }
 
 impl Window {
-    fn copied_link(&mut self) -> String {
+    pub(super) fn copied_link(&mut self) -> String {
         self.press("File");
         self.press("Copy link ");
         let link = self.0.get_by_label("Link").value().unwrap();
@@ -23,7 +23,7 @@ impl Window {
         link
     }
 
-    fn on_link(link: &str) -> Self {
+    pub(super) fn on_link(link: &str) -> Self {
         let mut window = Self::l_shape();
         window.0.event(Event::Paste(link.into()));
         window.0.run_steps(3);

@@ -13,7 +13,7 @@ fn problem_of(text: &str) -> Result<Arc<Problem>, Fault> {
 }
 
 fn solution_of(text: &str, tolerance: f64) -> Arc<Solution> {
-    let answer = solve(&text.posed_case().unwrap(), tolerance).unwrap();
+    let answer = solve(&problem_of(text).unwrap(), tolerance).unwrap();
     assert_eq!(answer.stopped, Stopped::Converged, "{text}");
     answer.solution
 }

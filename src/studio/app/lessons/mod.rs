@@ -43,9 +43,13 @@ impl App {
         for _ in 0..place {
             self.turn_page(true);
         }
-        if let Some(case) = case.filter(|case| *case != self.document.case)
+        if let Some(mut case) = case.filter(|case| *case != self.document.case)
             && let Some(mut walkthrough) = self.walkthrough.take()
         {
+            // The link has its sender's numbers.
+            if let Ok(draft) = with_values(&case.draft, &walkthrough.step().drawn) {
+                case.draft = draft;
+            }
             // The link's drawing may be the work of earlier steps, so the step starts from it.
             if walkthrough.step().case.is_none() {
                 walkthrough.starts[place].draft = case.draft.clone();
