@@ -8,6 +8,9 @@ use crate::notation::{exact, quoted, rounded};
 use crate::physics::diffusion::{Coefficient, Property, VertexNumber};
 use crate::studio::outline::{self, Outlines};
 
+/// A formula is tried out with this value for each unknown name. Hardly any divides by zero there.
+const STAND_IN: &str = "0.7319";
+
 /// An axis is 0 for x and 1 for y.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::studio) enum Input {
@@ -163,12 +166,15 @@ impl Input {
         text: &str,
     ) -> Result<(), String> {
         let text = text.trim();
-        let has_unknown = names_in(text).any(|name| is_unknown(draft, name));
-        let value = match (draft.value_of(text), self.value(draft)) {
-            (_, Some(present)) if has_unknown => present,
-            (Ok(value), _) => value,
-            (Err(predicate), _) => return Err(format!("{} {predicate}", quoted(text))),
-        };
+        let mut completed = draft.clone();
+        for name in names_in(text).filter(|name| is_unknown(draft, name)) {
+            completed.names.push((name.into(), STAND_IN.into()));
+        }
+        let value = completed.value_of(text);
+        let mut value = value.map_err(|predicate| format!("{} {predicate}", quoted(text)))?;
+        if completed.names.len() > draft.names.len() {
+            value = self.value(draft).unwrap_or(value);
+        }
         if let Self::Fillet(id) = self
             && let Some(fillet) = Fillet::of_edge(&draft.outlines[id.outline], id.index)
             && !(value > 0.0 && value < fillet.largest())
@@ -217,7 +223,7 @@ impl Input {
             Self::Data(id, _) => outlines[id.outline][id.index].data_y = text,
             Self::Load(part) => outlines[part].load = text,
             Self::RegionForce(part, axis) => {
-                outlines[part].force.get_or_insert_default()[axis] = text
+                outlines[part].force.get_or_insert_default()[axis] = text;
             }
             Self::Property(part, property, entry) => {
                 let texts = property.of_mut(&mut outlines[part]).texts_mut();

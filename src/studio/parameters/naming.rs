@@ -34,9 +34,14 @@ pub(super) fn names_in(formula: &str) -> impl Iterator<Item = &str> {
     name_spans(formula).into_iter().map(|span| &formula[span])
 }
 
-/// Tells whether a text names anything but π and e, and so must be kept as a formula.
+/// Tells whether a name is only a number, as π, e and `nan` are.
+fn is_number(name: &str) -> bool {
+    ["e", "π"].contains(&name) || name.eq_ignore_ascii_case("pi") || name.parse::<f64>().is_ok()
+}
+
+/// Tells whether a text names anything but numbers, and so must be kept as a formula.
 pub(in crate::studio) fn is_formula(text: &str) -> bool {
-    names_in(text).any(|name| name != "e" && name != "π" && !name.eq_ignore_ascii_case("pi"))
+    names_in(text).any(|name| !is_number(name))
 }
 
 fn replaced(formula: &str, name: &str, replacement: &str) -> String {
@@ -89,7 +94,7 @@ fn is_reserved(name: &str) -> bool {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
     let is_polar = stem != name && ["r", "theta", "θ"].contains(&stem.trim_end_matches('_'));
     let is_symbol = name != "E" && Parser::new(&[], false).parse(name, None).is_ok();
-    is_polar || is_symbol || is_built_in(name) || name == "area"
+    is_polar || is_symbol || is_number(name) || is_built_in(name) || name == "area"
 }
 
 /// Tells whether a name is neither defined nor built in.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::model::Fillet;
-use crate::studio::state::Chrome;
+use crate::studio::state::{Chrome, Selection};
 
 /// This is a sector of 90°, and the next is a plate with a crack from its left side.
 pub(super) const SECTOR: &str = r#"
@@ -115,9 +115,15 @@ fn an_unknown_name_becomes_a_parameter_that_keeps_the_number() {
     assert_eq!(window.parameter("E"), 3e7);
     assert_eq!(window.app().study.faults, []);
 
-    window.enter("Coordinate y", "h + x");
-    assert!(window.shows("varies from point to point"));
-    assert_eq!(window.slot_formulas(), ["2*h"; 2]);
+    for (text, why) in [
+        ("h + x", "varies from point"),
+        ("3 mm", "unexpected `m`"),
+        ("nan", "`nan`"),
+    ] {
+        window.enter("Coordinate y", text);
+        assert!(window.shows(why), "{text}");
+        assert_eq!(window.slot_formulas(), ["2*h"; 2]);
+    }
     window.enter("Coordinate y", "7,5");
     assert!(window.slot_formulas().is_empty() && window.vertices(0)[6] == [0.0, 7.5]);
 
