@@ -138,6 +138,7 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
                 alpha,
                 enriched: rng.random(),
                 name: any_text(rng),
+                ..Vertex::new(at)
             }
         };
         let outline = (0..count).map(vertex).collect();
