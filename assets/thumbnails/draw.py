@@ -4,6 +4,7 @@ Usage: SEPINN=PROGRAM python draw.py [NAME...]
 """
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -35,6 +36,8 @@ BLUE_RED = ["2166ac", "4393c3", "92c5de", "d1e5f0", "f7f7f7", "fddbc7", "f4a582"
 MODES = {"eigen-l-shape": 5, "paper-eigen": 2}
 # A feature that is too small to see gets a close-up of the origin, of this half height.
 CLOSE_UPS = {"fillet": 0.045}
+# An arc that bulges past its points gets a wider view in the same way.
+CLOSE_UPS["sector"] = 1.0
 # A flow shows this power of its stream function, since its eddies are weak.
 EDDY_POWER = 0.2
 
@@ -155,8 +158,22 @@ def draw_lines(image: Image.Image, domain: Table, view: View) -> None:
                 pen.line([view.pixel(start), view.pixel(end)], fill="#14181f", width=5)
 
 
+def evaluate_coordinates(problem: Table) -> None:
+    """Puts numbers in place of the coordinates that are formulas. It is for this repository's presets only."""
+    domain = problem["domain"]
+    points = []
+    for outline in [domain, *domain.get("holes", [])]:
+        points += outline.get("vertices", [])
+    names = dict(vars(math))
+    for name, entry in problem.get("parameters", {}).items():
+        names[name] = entry["value"] if isinstance(entry, dict) else entry
+    for point in points:
+        point[:] = [eval(str(coordinate), names) for coordinate in point]
+
+
 def draw(name: str) -> None:
     problem = tomllib.loads((PRESETS / f"{name}.toml").read_text(encoding="utf-8"))
+    evaluate_coordinates(problem)
     domain = problem["domain"]
     view = View(domain, CLOSE_UPS.get(name))
     is_fiery = problem["display"]["name"].startswith("Temperature") or problem["equation"].get("kind") == "elastic"

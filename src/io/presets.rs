@@ -76,11 +76,27 @@ macro_rules! built_in {
 /// Lists the presets, group by group.
 pub(crate) fn presets() -> &'static [Preset] {
     built_in![
-        FirstSteps: ["l-shape", "fillet", "motz", "l-shape-mixed"],
-        Heat: ["thermal-bridge", "cooled-wall", "sleeves", "star", "notch-mixed", "screened"],
+        FirstSteps: ["l-shape", "fillet", "motz", "l-shape-mixed", "sector"],
+        Heat: [
+            "thermal-bridge",
+            "cooled-wall",
+            "sleeves",
+            "star",
+            "notch-mixed",
+            "screened",
+            "hidden-source",
+        ],
         Electricity: ["coax", "cable", "lid", "spiral", "checkerboard"],
         Torsion: ["u-channel", "box-section", "edge-crack", "slit"],
-        Solids: ["shear-crack", "l-bracket", "plate-with-hole", "punch", "butt-joint", "dam"],
+        Solids: [
+            "shear-crack",
+            "centre-crack",
+            "l-bracket",
+            "plate-with-hole",
+            "punch",
+            "butt-joint",
+            "dam",
+        ],
         Flows: ["cavity", "wedge", "step"],
         Drums: ["eigen-l-shape"],
         Groundwater: ["wells"],
