@@ -3,6 +3,7 @@
 #[cfg(feature = "gui")]
 pub(crate) mod anatomy;
 pub(crate) mod export;
+pub(crate) mod fit;
 #[cfg(feature = "gui")]
 pub(crate) mod inspection;
 pub(crate) mod marking;

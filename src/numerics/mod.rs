@@ -3,6 +3,7 @@
 mod driver;
 pub(crate) mod elements;
 pub(crate) mod enrichment;
+pub(crate) mod fit;
 pub(crate) mod ladders;
 pub(crate) mod measure;
 pub(crate) mod network;

@@ -33,7 +33,7 @@ pub(crate) struct RitzPairs {
 }
 
 /// Returns the eigenvalues, descending, and the eigenvectors of the symmetric part of a matrix.
-fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
+pub(crate) fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
     let n = matrix.nrows();
     let symmetric = Mat::from_fn(n, n, |i, j| 0.5 * (matrix[(i, j)] + matrix[(j, i)]));
     let eigen = symmetric.self_adjoint_eigen(Side::Lower).ok()?;

@@ -38,6 +38,7 @@ pub(crate) use enriched::{Ansatz, Enriched};
 pub(crate) use parts::Split;
 pub(crate) use patched::{Coupling, Patches};
 pub(crate) use piecewise::Piecewise;
+pub(crate) use sampling::admit;
 pub(crate) use vector::{Mechanics, states_of_elements};
 pub(crate) use vector_patches::{VectorPatches, log_in_patch};
 

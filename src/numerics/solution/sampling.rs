@@ -46,7 +46,7 @@ impl Summand {
 }
 
 /// Returns the site of a point in the user's units, unless that is outside the domain.
-fn admit(problem: &Problem, [x, y, z]: [f64; 3]) -> Option<Site> {
+pub(crate) fn admit(problem: &Problem, [x, y, z]: [f64; 3]) -> Option<Site> {
     let domain = &problem.domain;
     let at = domain.admit(domain.unit_from_user(Point::new(x, y)))?;
     let is_between_caps = problem.extent.prism().is_none_or(|prism| {

@@ -15,7 +15,7 @@
 use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;
 
-use super::linear::refill;
+use super::linear::{flatten, refill};
 use crate::math::algebra::{
     add_gram, add_product, backward, cholesky, column, forward, product, squared_norm,
 };
@@ -68,16 +68,12 @@ fn add_gram_in_pieces(target: MatMut<'_, f64>, a: MatRef<'_, f64>) {
     );
 }
 
-/// Returns the networks with a share of a step added to their weights.
-fn moved(networks: &[Weights], step: &Mat<f64>, share: f64) -> Vec<Weights> {
-    let weights = networks.iter().flat_map(|network| &network.values);
-    let changes = step.col_as_slice(0);
-    refill(
-        networks,
-        weights
-            .zip(changes)
-            .map(|(weight, change)| weight + share * change),
-    )
+/// Returns some parameters with a share of a step added.
+fn moved(parameters: &[f64], step: &Mat<f64>, share: f64) -> Vec<f64> {
+    let changes = parameters.iter().zip(step.col_as_slice(0));
+    changes
+        .map(|(parameter, change)| parameter + share * change)
+        .collect()
 }
 
 impl Marquardt {
@@ -109,6 +105,22 @@ impl Marquardt {
         damping: &mut f64,
         residual: impl Fn(&[Weights]) -> R,
     ) -> Result<(Vec<Weights>, R), Stopped> {
+        let (weights, reached) =
+            self.step_from(&flatten(networks), jacobian, now, damping, |weights| {
+                residual(&refill(networks, weights.iter().copied()))
+            })?;
+        Ok((refill(networks, weights), reached))
+    }
+
+    /// Does the same for any list of parameters.
+    pub(super) fn step_from<R: AsRef<[f64]>>(
+        &mut self,
+        parameters: &[f64],
+        jacobian: MatRef<'_, f64>,
+        now: &[f64],
+        damping: &mut f64,
+        residual: impl Fn(&[f64]) -> R,
+    ) -> Result<(Vec<f64>, R), Stopped> {
         let (rows, count) = jacobian.shape();
         if self.gram.nrows() != count {
             self.gram = Mat::zeros(count, count);
@@ -129,17 +141,17 @@ impl Marquardt {
             let velocity = self.solve(-&gradient);
 
             // The bend r(θ + hv) − r(θ) − hJv is h²/2 times r″(v, v).
-            let probed = residual(&moved(networks, &velocity, PROBE));
+            let probed = residual(&moved(parameters, &velocity, PROBE));
             let mut bend = column(&probed.as_ref()[..rows]) - column(&now[..rows]);
             add_product(bend.as_mut(), -PROBE, jacobian, velocity.as_ref());
             let bend_gradient = product(jacobian.transpose(), bend.as_ref());
             let step = velocity - self.solve(bend_gradient) / (PROBE * PROBE);
 
-            let networks = moved(networks, &step, 1.0);
-            let reached = residual(&networks);
+            let stepped = moved(parameters, &step, 1.0);
+            let reached = residual(&stepped);
             if squared_norm(reached.as_ref()) < squared_norm(now) {
                 *damping = (trial / RELAX).max(LEAST_DAMPING);
-                return Ok((networks, reached));
+                return Ok((stepped, reached));
             }
             trial *= STIFFEN;
         }

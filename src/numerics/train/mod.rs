@@ -50,6 +50,8 @@
 //! | `series_only.rs` | series and polynomials with no network, by least squares |
 //! | `eigen/` | one network for each eigenmode |
 //! | `patches/` | the network beside a short series on each patch of a mesh |
+//!
+//! `inverse/` is a run of its own. It adds measurements to the loss, and trains unknown parameters with θ.
 
 pub(crate) mod collocation;
 mod descent;
@@ -58,6 +60,7 @@ mod failure;
 mod fitting;
 mod handover;
 mod history;
+mod inverse;
 mod landscape;
 mod learner;
 mod linear;
@@ -81,6 +84,7 @@ mod trainer;
 
 pub(crate) use collocation::Loss;
 pub(crate) use history::{History, Record, Warning};
+pub(crate) use inverse::InverseRun;
 use learner::Learner;
 pub(crate) use learner::Marker;
 pub(crate) use memory::OptimiserState;

@@ -125,6 +125,15 @@ impl Newton {
             .for_each(|strip| drop(self.span.remove_from(strip, 1)));
     }
 
+    /// Returns J, with room for some further columns.
+    pub(super) fn jacobian_with_room(&mut self, networks: &[Weights], further: usize) -> Mat<f64> {
+        self.fill_jacobian(networks);
+        self.project_jacobian();
+        let mut jacobian = std::mem::replace(&mut self.jacobian, Mat::new());
+        jacobian.resize_with(jacobian.nrows(), jacobian.ncols() + further, |_, _| 0.0);
+        jacobian
+    }
+
     /// Takes one step that lowers the loss. Otherwise the model and its residual stay as they are.
     pub(super) fn step(
         &mut self,

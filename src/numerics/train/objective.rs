@@ -396,6 +396,12 @@ impl Objective {
         Weighted::new(&self.setup, ansatz, rows, weights)
     }
 
+    /// Returns the present rows, and some further ones, with the usual penalties multiplied in.
+    pub(super) fn weighted_with(&self, ansatz: &Ansatz, further: &[LossRow]) -> Weighted {
+        let rows = [&self.drawn[..], &self.added, further].concat();
+        Weighted::new(&self.setup, ansatz, rows, self.setup.penalties())
+    }
+
     /// Returns a marker for each row. `balance` holds SAPINN's weight for each [`LossPart`].
     pub(super) fn markers(&self, balance: PerPart) -> Vec<Marker> {
         let mut markers = Vec::with_capacity(self.drawn.len() + self.added.len());

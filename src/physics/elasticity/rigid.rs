@@ -89,7 +89,7 @@ impl Drift {
 
 impl Elastic<'_> {
     /// Lists independent rigid motions that no edge resists.
-    pub(super) fn free_motions(self) -> Vec<RigidMotion> {
+    pub(crate) fn free_motions(self) -> Vec<RigidMotion> {
         let domain = self.domain();
         let mut basis = Vec::new();
         for (index, edge) in domain.edges.iter().enumerate() {

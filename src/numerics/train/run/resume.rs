@@ -12,6 +12,21 @@ use crate::physics::diffusion::Problem;
 use crate::physics::{Fault, Place};
 
 impl Run {
+    /// Takes up a model that was trained elsewhere, so that it is measured and can train on.
+    pub(in crate::numerics::train) fn adopting(
+        setup: &Setup,
+        model: Enriched,
+        history: History,
+        memory: &OptimiserState,
+    ) -> Result<Self, Fault> {
+        let trainer = Trainer::resume(setup, None, vec![model], memory, &history)?;
+        let budget = Budget {
+            iterations: Some(0),
+            ..Budget::default()
+        };
+        Self::start(trainer, history, setup.reference_solver(None), budget)
+    }
+
     /// Goes on from a trained solution, exactly as if there had been no break. Only a γ that was
     /// held is let go.
     pub(crate) fn resume(

@@ -49,6 +49,22 @@ impl Setup {
         self.ansatz_of(|part| self.series(part))
     }
 
+    /// Returns an ansatz with this problem's exponents, and with the poles and the lenses of one for a
+    /// problem of the same shape. So its terms change smoothly with the problem's coefficients.
+    pub(in crate::numerics::train) fn ansatz_like(&self, other: &Ansatz) -> Result<Ansatz, Fault> {
+        let ansatz = self.ansatz_of(|part| match &other.bands[part].terms {
+            Terms::Series(series) => Series {
+                poles: series.poles.clone(),
+                ..self.corner_series(part)
+            },
+            _ => self.corner_series(part),
+        })?;
+        Ok(Ansatz {
+            lenses: other.lenses.clone(),
+            ..ansatz
+        })
+    }
+
     /// Returns the ansatz for a least-squares fit of the terms, or `None` if patches are to take
     /// their place. They do so where u is not smooth inside, or where one series cannot follow the
     /// edges.
@@ -177,40 +193,55 @@ impl Setup {
         self.grown_series(index, MOST_FUNCTIONS).series
     }
 
+    /// Tells whether the series of a part gets poles. They would stand in for the functions of a corner that
+    /// was switched off on purpose.
+    fn has_poles(&self, part: &Part) -> bool {
+        let mut corners = part.domain.corners.iter();
+        self.problem.extent == Extent::Plane && corners.all(|corner| self.plan.enriches(corner))
+    }
+
+    /// With more than two parts, each gets only a share of the allowed functions: one over this number.
+    fn sharers(&self) -> usize {
+        self.problem.parts().len().div_ceil(2)
+    }
+
+    /// Builds the series of the corners of the part with this index.
+    fn corner_series(&self, index: usize) -> Series {
+        let problem = &*self.problem;
+        let part = &problem.parts()[index];
+        let most = if self.has_poles(part) {
+            MOST_POWERS
+        } else {
+            MOST_FUNCTIONS / self.axial_modes()
+        };
+        let screened = problem.reaction() > 0.0
+            || problem.equation.is_eigen()
+            || problem.extent != Extent::Plane;
+        let enriched = self.enriched_corners(part);
+        Series::new(
+            problem,
+            part,
+            &enriched,
+            self.plan.series_order,
+            screened,
+            most / self.sharers(),
+        )
+    }
+
     /// Builds the series of a part, and adds poles to it up to `most_with_poles` functions.
     fn grown_series(&self, index: usize, most_with_poles: usize) -> GrownSeries {
         let problem = &*self.problem;
         let part = &problem.parts()[index];
         let order = self.plan.series_order;
-        let is_flat = problem.extent == Extent::Plane;
-        // Poles would stand in for the functions of a corner that was switched off on purpose.
-        let corners = &part.domain.corners;
-        let has_poles = is_flat && corners.iter().all(|corner| self.plan.enriches(corner));
-        // With more than two parts, each gets only a share of the allowed functions.
-        let sharers = problem.parts().len().div_ceil(2);
-        let most_powers = if has_poles {
-            MOST_POWERS
-        } else {
-            MOST_FUNCTIONS / self.axial_modes()
-        };
-        let screened = problem.reaction() > 0.0 || problem.equation.is_eigen() || !is_flat;
-        let enriched = self.enriched_corners(part);
-        let mut series = Series::new(
-            problem,
-            part,
-            &enriched,
-            order,
-            screened,
-            most_powers / sharers,
-        );
+        let mut series = self.corner_series(index);
         series.mirror_wells(problem, &part.domain);
 
         let mut suffices = series.order == order;
-        if has_poles && (suffices || most_with_poles == MOST_FUNCTIONS) {
+        if self.has_poles(part) && (suffices || most_with_poles == MOST_FUNCTIONS) {
             let counts = Sampler::new(self).counts(&part.domain, least_per_edge(series.order));
             let inner = self.rule_in_part(index);
             let goal = MisfitGoal::new(order, self.tolerance);
-            let most = most_with_poles / sharers;
+            let most = most_with_poles / self.sharers();
             suffices &= grow(&mut series, &part.domain, &inner, &counts, goal, most);
         }
         GrownSeries { series, suffices }

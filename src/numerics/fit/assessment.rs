@@ -1,0 +1,300 @@
+//! All that a report says of a fit: the errors of the unknowns, and whether the data bear the model out.
+
+use serde::{Deserialize, Serialize};
+
+use super::forward::ForwardModel;
+use super::measurements::{LeftOut, root_mean_square};
+use super::noise::Leftover;
+use super::slopes::Linearisation;
+use super::uncertainty::Uncertainty;
+use crate::math::Measured;
+use crate::model::Draft;
+use crate::notation::{exact, rounded};
+use crate::numerics::measure::{NamedResult, results};
+use crate::numerics::solution::Solution;
+
+/// An unknown is too vague to count as found if, within its error, its own effect changes by this share of
+/// all of u. Another unknown must then be making up for it.
+const VAGUE_EFFECT: f64 = 0.5;
+/// So it is if the model's slope changes by this share within its error, since then no error bar holds.
+const VAGUE_BEND: f64 = 1.0;
+/// A pattern in a misfit below this share of u is not worth a remark.
+const FAINT_PATTERN: f64 = 1e-5;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Unknown {
+    pub(crate) name: String,
+    /// The error is one standard deviation. It is infinite if the data leave the value open.
+    pub(crate) number: Measured,
+    /// A network's value is this far above the one that the direct solve would find.
+    pub(crate) bias: Option<f64>,
+}
+
+/// An assessment says how well the measurements fix the unknowns, and how well they are explained.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Assessment {
+    pub(crate) unknowns: Vec<Unknown>,
+    /// Those of an unknown that is left open are undefined.
+    pub(crate) correlations: Vec<Vec<f64>>,
+    /// These are the names of the unknowns that the data cannot fix.
+    pub(crate) undetermined: Vec<String>,
+    /// This is the root mean square of the model less the measurements.
+    pub(crate) misfit: f64,
+    /// This has that difference for each measurement. Those that are left out are undefined.
+    pub(crate) misfits: Vec<[f64; 2]>,
+    /// This is false if the misfit is far above the noise that was given.
+    pub(crate) is_explained: bool,
+    /// This many measurements were used.
+    pub(crate) used: usize,
+    pub(crate) left_out: LeftOut,
+    /// The errors of these results include what they inherit from the unknowns.
+    pub(crate) results: Vec<NamedResult>,
+    /// These sentences name what the data cannot fix or the model cannot explain, with the cure.
+    pub(crate) remarks: Vec<String>,
+}
+
+/// A finding is what is to be reported: values of the unknowns, with the draft and the solution for them.
+pub(crate) struct Finding<'a> {
+    pub(crate) values: &'a [f64],
+    pub(crate) draft: &'a Draft,
+    pub(crate) solution: &'a mut Solution,
+}
+
+/// Joins names as a sentence would.
+fn listed(names: &[String]) -> String {
+    match names {
+        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}
+
+/// The assessor holds the best direct fit, which every finding is judged by.
+struct Assessor<'a> {
+    model: &'a ForwardModel,
+    at: &'a Linearisation,
+    leftover: Leftover,
+    uncertainty: Uncertainty<'a>,
+}
+
+impl Assessment {
+    /// Assesses a finding, and adds to the errors of its γ what they inherit.
+    pub(crate) fn new(model: &ForwardModel, at: &Linearisation, finding: Finding<'_>) -> Self {
+        let Finding {
+            values,
+            draft,
+            solution,
+        } = finding;
+        let leftover = Leftover::new(model, &at.middle);
+        let uncertainty = Uncertainty::new(model, at, &leftover, values);
+        let assessor = Assessor {
+            model,
+            at,
+            leftover,
+            uncertainty,
+        };
+        let unknowns = assessor.unknowns(values, solution.solver().is_none());
+        let undetermined: Vec<_> = (0..values.len())
+            .filter(|&index| assessor.is_undetermined(index))
+            .collect();
+        let misfits = model.misfits(solution);
+        let left_out = LeftOut::count(&solution.problem, &model.measurements);
+        let results = assessor.results(draft, solution);
+        assessor.widen_gammas(solution);
+        let mut remarks = assessor.remarks_on_unknowns(&undetermined);
+        remarks.extend(assessor.remark_on_misfit());
+        Self {
+            undetermined: undetermined
+                .iter()
+                .map(|&index| unknowns[index].name.clone())
+                .collect(),
+            correlations: assessor.correlations(),
+            misfit: root_mean_square(misfits.as_flattened()),
+            is_explained: !assessor.leftover.is_far_above_noise(),
+            used: misfits.len() - left_out.total(),
+            unknowns,
+            misfits,
+            left_out,
+            results,
+            remarks,
+        }
+    }
+}
+
+impl Assessor<'_> {
+    fn unknowns(&self, values: &[f64], is_trained: bool) -> Vec<Unknown> {
+        let mut unknowns = Vec::with_capacity(values.len());
+        for (index, &value) in values.iter().enumerate() {
+            let error = self.uncertainty.error(&self.uncertainty.unit(index));
+            unknowns.push(Unknown {
+                name: self.model.unknown(index).name.clone(),
+                number: Measured { value, error },
+                bias: is_trained.then_some(self.uncertainty.offset[index]),
+            });
+        }
+        unknowns
+    }
+
+    fn correlation(&self, row: usize, column: usize) -> f64 {
+        let uncertainty = &self.uncertainty;
+        let [a, b] = [row, column].map(|index| uncertainty.unit(index));
+        if row == column {
+            1.0
+        } else if uncertainty.is_open(&a) || uncertainty.is_open(&b) {
+            f64::NAN
+        } else {
+            uncertainty.product(&a, &b)
+                / (uncertainty.product(&a, &a).sqrt() * uncertainty.product(&b, &b).sqrt())
+        }
+    }
+
+    fn correlations(&self) -> Vec<Vec<f64>> {
+        let indices = 0..self.model.unknowns.len();
+        indices
+            .clone()
+            .map(|row| {
+                indices
+                    .clone()
+                    .map(|column| self.correlation(row, column))
+                    .collect()
+            })
+            .collect()
+    }
+
+    fn is_undetermined(&self, index: usize) -> bool {
+        let unit = self.uncertainty.unit(index);
+        let error = self.uncertainty.of_noise(&unit);
+        let difference = &self.at.differences[index];
+        let range = self.model.unknown(index).range;
+        let length = self.at.lengths[index];
+        let is_entangled = error * length > 10.0 * self.leftover.deviation();
+        self.uncertainty.is_open(&unit)
+            || range.is_some_and(|[low, high]| 2.0 * error > high - low)
+            || is_entangled && error * length > VAGUE_EFFECT * self.at.middle.size
+            || 4.0 * difference.bend * error > VAGUE_BEND * difference.width
+    }
+
+    fn results(&self, draft: &Draft, solution: &Solution) -> Vec<NamedResult> {
+        let mut own = results(draft, solution);
+        let differences = self.at.differences.iter();
+        let on_sides: Vec<_> = differences
+            .map(|difference| {
+                difference
+                    .sides
+                    .each_ref()
+                    .map(|side| results(&side.draft, &side.answer.solution))
+            })
+            .collect();
+        for (index, result) in own.iter_mut().enumerate() {
+            let sides: Vec<_> = on_sides
+                .iter()
+                .map(|pair| pair.each_ref().map(|side| side[index].number.clone().ok()))
+                .collect();
+            if let Ok(number) = &mut result.number {
+                number.error = number.error.hypot(self.uncertainty.inherited(&sides));
+            }
+        }
+        own
+    }
+
+    fn widen_gammas(&self, solution: &mut Solution) {
+        let terms = solution.intensities.len();
+        for (term, intensity) in solution.intensities.iter_mut().enumerate() {
+            for (mode, gamma) in intensity.gammas.iter_mut().enumerate() {
+                let same = |other: &Solution| {
+                    let listed = other
+                        .intensities
+                        .get(term)
+                        .filter(|_| other.intensities.len() == terms);
+                    listed?.gammas.get(mode).copied()
+                };
+                gamma.error = gamma.error.hypot(self.inherited_by(&same));
+            }
+        }
+        for (corner, stress) in &mut solution.mechanics.t_stresses {
+            stress.error = stress
+                .error
+                .hypot(self.inherited_by(&|other| other.t_stress(*corner)));
+        }
+    }
+
+    /// Returns the error that a number of the solution inherits.
+    fn inherited_by(&self, number: &dyn Fn(&Solution) -> Option<Measured>) -> f64 {
+        let differences = self.at.differences.iter();
+        let sides: Vec<_> = differences
+            .map(|difference| {
+                difference
+                    .sides
+                    .each_ref()
+                    .map(|side| number(&side.answer.solution))
+            })
+            .collect();
+        self.uncertainty.inherited(&sides)
+    }
+
+    /// Tells whether an unknown would be undetermined even if all the others were known.
+    fn is_faint(&self, index: usize) -> bool {
+        let others: Vec<_> = (0..self.model.unknowns.len())
+            .map(|other| other != index)
+            .collect();
+        !self
+            .at
+            .directions(&others)
+            .iter()
+            .any(|direction| direction.is_seen)
+    }
+
+    fn remarks_on_unknowns(&self, undetermined: &[usize]) -> Vec<String> {
+        let name = |&index: &usize| self.model.unknown(index).name.clone();
+        let (faint, vague): (Vec<usize>, Vec<usize>) = undetermined
+            .iter()
+            .partition(|&&index| self.is_faint(index));
+        let faint: Vec<_> = faint.iter().map(name).collect();
+        let vague: Vec<_> = vague.iter().map(name).collect();
+        let mut remarks = Vec::new();
+        if !faint.is_empty() {
+            remarks.push(format!(
+                "At the measured points, u does not change with {}. Check that the problem uses each unknown, or \
+                 start from other values.", listed(&faint)));
+        }
+        match vague.len() {
+            0 => {}
+            1 => remarks.push(format!(
+                "The measurements are too few or too noisy to fix {}. Measure where it matters more.", vague[0])),
+            _ => remarks.push(format!(
+                "The measurements cannot tell {} apart, since one can make up for another. Hold one of them \
+                 fixed, or measure at other points.", listed(&vague))),
+        }
+        for (index, is_held) in self.at.held(self.model).into_iter().enumerate() {
+            if is_held && !undetermined.contains(&index) {
+                remarks.push(format!(
+                    "The search for {} has ended at {}, the end of its range. A value beyond that would fit better.",
+                    name(&index), exact(self.at.middle.values[index])));
+            }
+        }
+        remarks
+    }
+
+    fn remark_on_misfit(&self) -> Option<String> {
+        let leftover = &self.leftover;
+        let times = rounded(leftover.scatter, 2);
+        let share = leftover.norm / self.at.middle.size;
+        if leftover.is_far_above_noise() {
+            Some(format!(
+                "The model cannot explain the measurements: the misfit is {times} times their noise. Check the \
+                 conditions, the units and the noise, add an unknown, or start from other values."
+            ))
+        } else if leftover.pattern > 0.0 && share > FAINT_PATTERN && !leftover.is_solvers() {
+            Some(format!(
+                "The model does not explain all of the measurements: the misfit, which is {}% of u, has a pattern \
+                 that noise would not have. The errors have been widened for that.",
+                rounded(100.0 * share, 2)
+            ))
+        } else if leftover.is_above_noise() {
+            Some(format!(
+                "The misfit is {times} times the noise that was given, so the errors have been widened."
+            ))
+        } else {
+            None
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The error of any number that depends on the unknowns, such as one of them or a result.
+//!
+//! With g for the number's gradient, an error e of the residuals moves it by at most a‖e‖, where
+//!
+//! ```text
+//! a² = gᵀ (JᵀJ)⁻¹ g        error² = a² (deviation² + systematic²) + (g · offset)²
+//! ```
+//!
+//! The deviation and the systematic error are those of [`Leftover`]. The offset leads from the least χ² to
+//! the values that are reported. It matters for a network, and for a fit that was stopped early.
+
+use super::forward::ForwardModel;
+use super::noise::Leftover;
+use super::slopes::{Direction, Linearisation};
+use crate::math::Measured;
+
+/// A number is left open if this share of its gradient lies along directions that are not seen.
+const OPEN_SHARE: f64 = 0.02;
+
+pub(super) struct Uncertainty<'a> {
+    at: &'a Linearisation,
+    directions: Vec<Direction>,
+    deviation: f64,
+    systematic: f64,
+    pub(super) offset: Vec<f64>,
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+impl<'a> Uncertainty<'a> {
+    pub(super) fn new(
+        model: &ForwardModel,
+        at: &'a Linearisation,
+        leftover: &Leftover,
+        reported: &[f64],
+    ) -> Self {
+        let (to_least, _) = at.step(&at.directions(&at.held(model)), 0.0);
+        let mut offset = Vec::with_capacity(reported.len());
+        for (index, value) in reported.iter().enumerate() {
+            offset
+                .push(value - model.within_range(index, at.middle.values[index] + to_least[index]));
+        }
+        Self {
+            at,
+            directions: at.directions(&vec![false; reported.len()]),
+            deviation: leftover.deviation(),
+            systematic: leftover.systematic(),
+            offset,
+        }
+    }
+
+    /// Returns the gradient of one unknown itself.
+    pub(super) fn unit(&self, index: usize) -> Vec<f64> {
+        (0..self.offset.len())
+            .map(|other| f64::from(other == index))
+            .collect()
+    }
+
+    /// Returns a gradient by the scaled unknowns.
+    fn scaled(&self, gradient: &[f64]) -> Vec<f64> {
+        gradient
+            .iter()
+            .zip(&self.at.lengths)
+            .map(|(slope, length)| slope / length)
+            .collect()
+    }
+
+    /// Returns aᵀ(JᵀJ)⁻¹b for two gradients, along the directions that are seen.
+    pub(super) fn product(&self, a: &[f64], b: &[f64]) -> f64 {
+        let [a, b] = [a, b].map(|gradient| self.scaled(gradient));
+        let seen = self.directions.iter().filter(|direction| direction.is_seen);
+        seen.map(|direction| {
+            dot(&direction.vector, &a) * dot(&direction.vector, &b) / direction.stiffness
+        })
+        .sum()
+    }
+
+    /// Tells whether a number can change while the residuals stay as they are.
+    pub(super) fn is_open(&self, gradient: &[f64]) -> bool {
+        let scaled = self.scaled(gradient);
+        let unseen = self
+            .directions
+            .iter()
+            .filter(|direction| !direction.is_seen);
+        let square: f64 = unseen
+            .map(|direction| dot(&direction.vector, &scaled).powi(2))
+            .sum();
+        square > OPEN_SHARE.powi(2) * dot(&scaled, &scaled)
+    }
+
+    /// Returns the standard deviation that the noise alone gives a number.
+    pub(super) fn of_noise(&self, gradient: &[f64]) -> f64 {
+        self.deviation * self.product(gradient, gradient).sqrt()
+    }
+
+    pub(super) fn error(&self, gradient: &[f64]) -> f64 {
+        if self.is_open(gradient) {
+            return f64::INFINITY;
+        }
+        let amplification = self.product(gradient, gradient).sqrt();
+        (amplification * self.deviation.hypot(self.systematic)).hypot(dot(gradient, &self.offset))
+    }
+
+    /// Returns the error that a number inherits, from what it is on both sides of each unknown. A change
+    /// within its own errors counts as none.
+    pub(super) fn inherited(&self, sides: &[[Option<Measured>; 2]]) -> f64 {
+        let mut gradient = Vec::with_capacity(sides.len());
+        for (pair, difference) in sides.iter().zip(&self.at.differences) {
+            let [Some(below), Some(above)] = pair else {
+                return f64::INFINITY;
+            };
+            let is_constant = (above.value - below.value).abs() <= above.error + below.error;
+            gradient.push(if is_constant {
+                0.0
+            } else {
+                difference.slope([below.value, above.value])
+            });
+        }
+        self.error(&gradient)
+    }
+}
