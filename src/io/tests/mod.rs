@@ -1,6 +1,7 @@
 //! Problem files and tables of points: sound ones, mistyped ones, and damaged ones.
 
 mod mistakes;
+mod parameters;
 mod points;
 mod saving;
 
@@ -9,7 +10,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{presets, reader};
 
-const STORED: [&str; 11] = [
+const STORED: [&str; 12] = [
+    include_str!("../../../tests/format-3/parameters.toml"),
     include_str!("../../../tests/format-3/elastic.toml"),
     include_str!("../../../tests/format-3/stokes.toml"),
     include_str!("../../../tests/format-3/meaning.toml"),

@@ -204,3 +204,6 @@ impl Job for Fitter {
         Ok(stopped)
     }
 }
+
+#[cfg(test)]
+mod tests;
