@@ -88,6 +88,32 @@ impl Problem {
         Self::check(io::parse_problem("the text", text).map_err(refusal)?)
     }
 
+    /// Lists the problem's parameters, each with its name and its value.
+    #[must_use]
+    pub fn parameters(&self) -> Vec<(String, f64)> {
+        let parameters = self.case.draft.parameters.iter();
+        parameters
+            .map(|parameter| (parameter.name.clone(), parameter.value))
+            .collect()
+    }
+
+    /// Returns the problem with other values for the parameters that are named.
+    ///
+    /// # Errors
+    /// If a name is unknown, a value is out of its range, or the values make the problem invalid.
+    pub fn with_parameters(&self, values: &[(&str, f64)]) -> Result<Self, Error> {
+        let mut case = Case::clone(&self.case);
+        let mut indexed = Vec::new();
+        for &(name, value) in values {
+            indexed.push((case.draft.parameter_named(name).map_err(refusal)?, value));
+        }
+        case.draft = case.draft.with_parameters(indexed).map_err(refusal)?;
+        Ok(Self {
+            setup: case.setup().map_err(refusal)?,
+            case: Arc::new(case),
+        })
+    }
+
     /// Solves directly, to a relative error or as near to it as can be reached: see
     /// [`Solution::error_estimate`].
     ///

@@ -1,6 +1,7 @@
 //! Times the program beside its peers, and prints the tables of `docs/benchmarks.md`. Run
 //! `scripts/bench`.
 
+mod fits;
 mod general;
 mod growth;
 mod measure;

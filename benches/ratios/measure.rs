@@ -43,6 +43,13 @@ impl PointValue {
     }
 }
 
+/// Only a parameter that a fit has determined has an error.
+#[derive(Deserialize)]
+pub(crate) struct FoundParameter {
+    pub(crate) value: f64,
+    pub(crate) error: Option<f64>,
+}
+
 /// A report holds what one run of the program printed, and the memory that it took.
 #[derive(Deserialize)]
 pub(crate) struct Report {
@@ -51,6 +58,8 @@ pub(crate) struct Report {
     values: Vec<PointValue>,
     #[serde(default)]
     pub(crate) eigenvalues: Vec<f64>,
+    #[serde(default)]
+    pub(crate) parameters: Vec<FoundParameter>,
     #[serde(skip)]
     pub(crate) megabytes: f64,
 }
@@ -162,6 +171,20 @@ impl Case {
         }
     }
 
+    /// The independent values of a fit are its noisy readings.
+    pub(crate) fn fit(name: &str, threads: usize) -> Self {
+        Self {
+            threads,
+            elements: "time_fit.py",
+            ..Self::new("benches/fits", name)
+        }
+    }
+
+    /// Runs a command of the program on the problem.
+    pub(crate) fn run(&self, verb: &str, flags: &[&str]) -> Outcome<Report> {
+        program_on(self.threads, verb, self.problem.as_ref(), flags)
+    }
+
     /// Times the program. An answer whose true error is above the tolerance does not count.
     pub(crate) fn ours(&self, verb: &str, tolerance: f64, seed: Option<usize>) -> Outcome<Timing> {
         let rows: Vec<Vec<f64>> = csv::Reader::from_path(&self.answers)?
@@ -181,7 +204,7 @@ impl Case {
             flags.extend(["--at", &answers]);
         }
         flags.extend(seed.iter().flat_map(|seed| ["--seed", seed]));
-        let report = program_on(self.threads, verb, self.problem.as_ref(), &flags)?;
+        let report = self.run(verb, &flags)?;
         let found = if has_points {
             report
                 .values

@@ -4,7 +4,7 @@ use std::{f64::consts::TAU, ffi::OsStr};
 
 use crate::mechanics;
 use crate::{
-    Outcome, Wanted, general,
+    Outcome, Wanted, fits, general,
     measure::{Case, Timing, duration, in_browser, peer, program, repeated, times},
     training,
 };
@@ -47,6 +47,7 @@ pub(crate) fn names() -> impl Iterator<Item = String> {
         .chain(training::names())
         .chain(general::names())
         .chain(mechanics::names())
+        .chain(fits::names())
         .chain(BROWSER.map(|(row, _)| row.into()))
         .chain(OTHER_ROWS.map(String::from))
 }
@@ -250,6 +251,7 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
     }
     general::rows(wanted)?;
     mechanics::rows(wanted)?;
+    fits::rows(wanted)?;
     BROWSER
         .iter()
         .filter(|(row, _)| wanted.includes(row))

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, value_parser};
 
 use super::figure_flags::FigureFlags;
+use super::problem_flags::ProblemFlags;
 use super::setting_flags::SettingFlags;
 use crate::io::export::ValueRange;
-use crate::jobs::{paper::GROUPS, sweep::MOST_SEEDS, sweep::Parameter};
+use crate::jobs::{DIRECT, paper::GROUPS, sweep::MOST_SEEDS, sweep::Varied};
 use crate::notation::Choice;
 use crate::numerics::measure::Norm;
 use crate::numerics::solve::SolverKind;
@@ -24,6 +25,8 @@ Examples:
   sepinn train part.toml --out part.sepinn        train a network, and save the run
   sepinn export part.sepinn --to figure.png       draw it
   sepinn sweep preset:l-shape --vary angle        see γ change with a corner's angle
+  sepinn solve preset:centre-crack --set a=50     solve with another value of a parameter
+  sepinn fit plate.toml --data t.csv --unknown k  find a parameter from measurements
   sepinn rates preset:l-shape                     see finite elements lose their rate
   sepinn reproduce 5.1                            rerun an example of the paper
 
@@ -51,16 +54,18 @@ pub(super) struct Arguments {
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// List each vertex with its angle, conditions and singular functions
-    Corners {
-        /// A problem file, or preset:NAME
-        file: PathBuf,
-    },
+    Corners(ProblemFlags),
     /// Solve directly, with an error estimate
     #[command(after_help = "Example: sepinn solve preset:motz --tolerance 1e-9 --out motz.sepinn")]
     Solve(SolveArguments),
     /// Train a network, or go on with a saved run, and measure it against the direct solve
     #[command(after_help = "Example: sepinn train preset:star --seconds 10 --out star.sepinn")]
     Train(Box<TrainArguments>),
+    /// Find the values of parameters that best explain a table of measurements
+    #[command(
+        after_help = "Example: sepinn fit preset:hidden-source --data readings.csv --unknown x0,y0,power"
+    )]
+    Fit(Box<super::fit::FitArguments>),
     /// Report a saved run, and evaluate it at points
     #[command(after_help = "Example: sepinn eval star.sepinn --at points.csv --json")]
     Eval(EvalArguments),
@@ -71,7 +76,7 @@ pub(super) enum Command {
     /// vertices
     #[command(after_help = "Example: sepinn import part.dxf --to part.toml")]
     Import(ImportArguments),
-    /// Train once for each value of one setting
+    /// Solve or train once for each value of one parameter or setting
     #[command(
         after_help = "Example: sepinn sweep preset:l-shape --vary angle --methods sepinn,pinn --seeds 3 --to angle.pdf"
     )]
@@ -106,8 +111,8 @@ pub(super) enum Command {
 
 #[derive(Args, Clone)]
 pub(super) struct SharedFlags {
-    /// A problem file, a run, or preset:NAME
-    pub(super) file: PathBuf,
+    #[command(flatten)]
+    pub(super) problem: ProblemFlags,
     /// Save the run; while training, also at each checkpoint
     #[arg(long, value_name = "RUN.sepinn")]
     pub(super) out: Option<PathBuf>,
@@ -159,6 +164,9 @@ pub(super) struct TrainArguments {
 pub(super) struct EvalArguments {
     /// A run that `solve`, `train` or the window saved
     pub(super) run: PathBuf,
+    /// This is only taken so that it can be refused with the reason
+    #[arg(long, hide = true)]
+    pub(super) set: Vec<String>,
     /// A table with columns x, y and, for a prism, z
     #[arg(long, value_name = "POINTS.csv")]
     pub(super) at: Option<PathBuf>,
@@ -172,6 +180,9 @@ pub(super) struct EvalArguments {
 pub(super) struct ExportArguments {
     /// A run that `solve`, `train` or the window saved
     pub(super) run: PathBuf,
+    /// This is only taken so that it can be refused with the reason
+    #[arg(long, hide = true)]
+    pub(super) set: Vec<String>,
     /// The extension names the format: png, svg, pdf, csv, vtu, py, html or toml
     #[arg(long, value_name = "OUT.ext")]
     pub(super) to: PathBuf,
@@ -219,17 +230,17 @@ pub(super) struct ImportArguments {
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub(super) struct SweepArguments {
-    /// A problem file, or preset:NAME
-    pub(super) file: PathBuf,
-    /// The setting to vary
-    #[arg(long, value_name = "SETTING", ignore_case = true, value_parser = parameter())]
-    pub(super) vary: Parameter,
-    /// Its values, as in 4,8,16 or tanh,sin; angles are in degrees [default: a usual range]
-    #[arg(long, value_delimiter = ',')]
+    #[command(flatten)]
+    pub(super) problem: ProblemFlags,
+    #[arg(long, value_name = "NAME", help = vary_help())]
+    pub(super) vary: String,
+    /// Its values, as in 4,8,16 or tanh,sin; angles are in degrees [default: the parameter's
+    /// range, or a usual one]
+    #[arg(long, value_delimiter = ',', allow_hyphen_values = true)]
     pub(super) values: Option<Vec<String>>,
-    /// The methods, as in sepinn,pinn [default: that of the file]
-    #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = choice::<Method>())]
-    pub(super) methods: Option<Vec<Method>>,
+    /// The methods, as in sepinn,pinn; direct trains nothing [default: that of the file]
+    #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = method_or_direct())]
+    pub(super) methods: Option<Vec<String>>,
     /// The runs of each method at each value. The table and the figure have their medians
     #[arg(long, default_value = "1", value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_SEEDS))]
     pub(super) seeds: u64,
@@ -239,6 +250,9 @@ pub(super) struct SweepArguments {
     /// The steps of each run [default: 60 of the newton recipe, or all of another]
     #[arg(long, value_name = "N")]
     pub(super) iterations: Option<usize>,
+    /// The relative L² error at which each run stops [default: 1e-6 for the direct solve]
+    #[arg(long, value_parser = tolerance)]
+    pub(super) tolerance: Option<f64>,
     /// The time for each run
     #[arg(long, value_parser = seconds)]
     pub(super) seconds: Option<f64>,
@@ -251,8 +265,11 @@ pub(super) struct SweepArguments {
     /// Draw γ, or the K of a solid or a flow, in place of the error
     #[arg(long, conflicts_with = "norm")]
     pub(super) gamma: bool,
-    /// Draw the problem's result of this name in place of the error
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["norm", "gamma"])]
+    /// Draw the vertex's exponent in place of the error
+    #[arg(long, conflicts_with_all = ["norm", "gamma"])]
+    pub(super) exponent: bool,
+    /// Draw the problem's result of this name in place of the error; a direct sweep draws its first
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["norm", "gamma", "exponent"])]
     pub(super) result: Option<String>,
     #[command(flatten)]
     pub(super) figure: FigureFlags,
@@ -263,8 +280,8 @@ pub(super) struct SweepArguments {
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub(super) struct RaceArguments {
-    /// A problem file, or preset:NAME
-    pub(super) file: PathBuf,
+    #[command(flatten)]
+    pub(super) problem: ProblemFlags,
     /// The methods, as in sepinn,pinn,series-only [default: sepinn against pinn, or against the
     /// --method]
     #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = choice::<Method>())]
@@ -286,8 +303,8 @@ pub(super) struct RaceArguments {
 
 #[derive(Args)]
 pub(super) struct RatesArguments {
-    /// A problem file, or preset:NAME
-    pub(super) file: PathBuf,
+    #[command(flatten)]
+    pub(super) problem: ProblemFlags,
     /// Put a trained run of the same problem beside the elements; repeat it for several
     #[arg(long, value_name = "RUN.sepinn")]
     pub(super) run: Vec<PathBuf>,
@@ -322,12 +339,17 @@ fn choice<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(T::names()).try_map(|name| T::named(&name).ok_or("unknown option"))
 }
 
-/// Parses the name of a sweep's parameter, spelled with hyphens or with underscores.
-fn parameter() -> impl TypedValueParser<Value = Parameter> {
-    let spellings = Parameter::all()
-        .map(Parameter::name)
-        .map(|name| PossibleValue::new(name.clone()).alias(name.replace('-', "_")));
-    PossibleValuesParser::new(spellings).try_map(|name| Parameter::named(&name))
+/// Parses the name of a method of training, or of the direct solve.
+pub(super) fn method_or_direct() -> PossibleValuesParser {
+    PossibleValuesParser::new([DIRECT].into_iter().chain(Method::names()))
+}
+
+fn vary_help() -> String {
+    let names: Vec<_> = Varied::built_in().map(|varied| varied.name()).collect();
+    format!(
+        "A parameter of the problem, or one of: {}",
+        names.join(", ")
+    )
 }
 
 fn order(text: &str) -> Result<f64, String> {
@@ -345,7 +367,7 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
         .ok_or("give a number between 0 and 1, such as 1e-6")
 }
 
-fn positive(text: &str) -> Option<f64> {
+pub(super) fn positive(text: &str) -> Option<f64> {
     text.parse()
         .ok()
         .filter(|&value: &f64| value > 0.0 && value.is_finite())

@@ -1,12 +1,13 @@
-//! What `solve` and `train` share: they read a problem, keep to a time limit, and save and report a
-//! result.
+//! What `solve`, `train` and `fit` share: they read a problem, keep to a time limit, and save and
+//! report a result.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::arguments::{SharedFlags, TrainArguments};
+use super::arguments::SharedFlags;
 use super::results::{load_optional_points, mode_index};
+use super::setting_flags::SettingFlags;
 use super::{Failure, Printout, deadline, problems, remark};
 use crate::io::export::{prose, summary::Summary};
 use crate::io::{self, Case, FileError, Outcome, ProblemFile, RUN_EXTENSION};
@@ -57,13 +58,14 @@ impl Invocation {
     /// Starts the clock, and reads and checks all that the flags name.
     pub(super) fn new(
         flags: &SharedFlags,
-        training: Option<&TrainArguments>,
+        settings: Option<&SettingFlags>,
+        checkpoint_interval: f64,
         json: bool,
     ) -> Result<Arc<Self>, Failure> {
         let start = Stopwatch::start();
         deadline::watch(flags.seconds);
-        let settings = training.map(|training| &training.settings);
-        let (file, setup) = problems::read(&flags.file, settings)?;
+
+        let (file, setup) = problems::read(&flags.problem, settings)?;
         let points = load_optional_points(flags.at.as_deref(), &setup.problem)?;
         if let Some(out) = &flags.out {
             super::check_target("--out", out, RUN_EXTENSION, &[])?;
@@ -75,7 +77,7 @@ impl Invocation {
             case: Arc::new(file.case.clone()),
             setup,
             mode,
-            checkpoint_interval: training.map_or(f64::INFINITY, |training| training.checkpoint),
+            checkpoint_interval,
             json,
             start,
             file,
@@ -164,7 +166,7 @@ impl Invocation {
     /// Keeps a long training that has no `--out` in the user's data folder, or else in the current
     /// one.
     fn keep(&self, outcome: &Outcome) {
-        let stem = self.flags.file.file_stem().unwrap_or_default();
+        let stem = self.flags.problem.file.file_stem().unwrap_or_default();
         let name = stem.to_string_lossy().replace("preset:", "");
         let folders = [disk::data_folder("runs"), Some(PathBuf::new())];
         for folder in folders.into_iter().flatten() {

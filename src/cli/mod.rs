@@ -4,8 +4,10 @@ mod arguments;
 mod cells;
 mod deadline;
 mod figure_flags;
+mod fit;
 mod invocation;
 mod mark;
+mod problem_flags;
 mod problems;
 mod progress;
 mod race;
@@ -216,9 +218,10 @@ fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
 
 fn execute_command(command: &Command, json: bool) -> Result<Printout, Failure> {
     match command {
-        Command::Corners { file } => problems::corners(file, json),
+        Command::Corners(problem) => problems::corners(problem, json),
         Command::Solve(arguments) => solving::solve(arguments, json),
         Command::Train(arguments) => training::train(arguments, json),
+        Command::Fit(arguments) => fit::fit(arguments, json),
         Command::Eval(arguments) => results::eval(arguments, json),
         Command::Export(arguments) => results::export(arguments, json),
         Command::Import(arguments) => problems::import(arguments, json),

@@ -5,8 +5,10 @@ use std::path::Path;
 use serde_json::json;
 
 use super::arguments::ImportArguments;
+use super::problem_flags::ProblemFlags;
 use super::setting_flags::SettingFlags;
 use super::{Failure, Printout};
+use crate::io::export::parameters::{ParameterReport, assignments};
 use crate::io::export::{prose, summary::Corners};
 use crate::io::import::{self, DrawingSource, Options};
 use crate::io::{self, Case, ProblemFile};
@@ -14,10 +16,10 @@ use crate::numerics::train::Setup;
 
 /// Reads a problem file, puts any flags in place of its settings, and checks the case.
 pub(super) fn read(
-    path: &Path,
+    problem: &ProblemFlags,
     flags: Option<&SettingFlags>,
 ) -> Result<(ProblemFile, Setup), Failure> {
-    let mut file = io::read_problem(path)?;
+    let mut file = problem.read()?;
     file.case
         .settings
         .check()
@@ -29,10 +31,39 @@ pub(super) fn read(
     Ok((file, setup))
 }
 
-pub(super) fn corners(file: &Path, json: bool) -> Result<Printout, Failure> {
-    let (file, setup) = read(file, None)?;
-    let report = Corners::new(&file.case.draft.title, &setup.problem, None);
-    Ok(Printout::new(&report, json, || prose::corners(&report)))
+/// Adds the values of a problem's parameters, if it has any, to a report that has no place for them.
+pub(super) fn printout_with_parameters(
+    report: &impl serde::Serialize,
+    parameters: &[ParameterReport],
+    json: bool,
+    prose: impl FnOnce() -> String,
+) -> Printout {
+    #[derive(serde::Serialize)]
+    struct Extended<'a, T> {
+        #[serde(flatten)]
+        report: &'a T,
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        parameters: &'a [ParameterReport],
+    }
+
+    Printout::new(
+        &Extended { report, parameters },
+        json,
+        || match assignments(parameters) {
+            Some(values) => format!("{}\n\nThe parameters are {values}.", prose()),
+            None => prose(),
+        },
+    )
+}
+
+pub(super) fn corners(problem: &ProblemFlags, json: bool) -> Result<Printout, Failure> {
+    let (file, setup) = read(problem, None)?;
+    let draft = &file.case.draft;
+    let report = Corners::new(&draft.title, &setup.problem, None);
+    let parameters = ParameterReport::all(draft);
+    Ok(printout_with_parameters(&report, &parameters, json, || {
+        prose::corners(&report)
+    }))
 }
 
 pub(super) fn presets(name: Option<&str>, json: bool) -> Result<Printout, Failure> {

@@ -8,6 +8,7 @@ use super::arguments::RaceArguments;
 use super::cells::small;
 use super::progress::Bar;
 use super::{Failure, Printout, deadline, problems};
+use crate::io::export::parameters::ParameterReport;
 use crate::io::export::{self, origin::Origin, prose, summary::Summary};
 use crate::io::{self, Case, Outcome};
 use crate::jobs::{race, sweep::sharpest};
@@ -20,7 +21,7 @@ use crate::physics::diffusion::Domain;
 use crate::platform::process::{catch_interrupts, interrupted};
 
 pub(super) fn race(arguments: &RaceArguments, json: bool) -> Result<Printout, Failure> {
-    let (file, setup) = problems::read(&arguments.file, Some(&arguments.settings))?;
+    let (file, setup) = problems::read(&arguments.problem, Some(&arguments.settings))?;
     let formats = super::figure_targets(&arguments.to, "gif")?;
     arguments.figure.check(!formats.is_empty())?;
     arguments.figure.check_animation(formats.contains(&None))?;
@@ -145,9 +146,14 @@ fn report(
         ]));
     }
     let origins: Vec<_> = sides.iter().map(|side| Origin::new(side).words()).collect();
-    Ok(Printout::new(&json!({ "runs": runs }), json, || {
-        format!("{}\n\n{}", prose::table(&rows), origins.join("\n"))
-    }))
+    let parameters = ParameterReport::all(&sides[0].case.draft);
+    let report = json!({ "runs": runs });
+    Ok(problems::printout_with_parameters(
+        &report,
+        &parameters,
+        json,
+        || format!("{}\n\n{}", prose::table(&rows), origins.join("\n")),
+    ))
 }
 
 /// Says why the race was not run to its end, if it was not.

@@ -9,6 +9,7 @@ use super::arguments::RatesArguments;
 use super::cells::or_dash;
 use super::{Failure, Printout, problems, results};
 use crate::io::chart::Pen;
+use crate::io::export::parameters::ParameterReport;
 use crate::io::export::{Illustration, prose};
 use crate::io::{self, Case, Outcome};
 use crate::jobs::rates::{self, Network};
@@ -121,7 +122,7 @@ fn shortfall(estimate: f64, studies: &[Convergence]) -> Option<Failure> {
 }
 
 pub(super) fn rates(arguments: &RatesArguments, json: bool) -> Result<Printout, Failure> {
-    let (file, setup) = problems::read(&arguments.file, None)?;
+    let (file, setup) = problems::read(&arguments.problem, None)?;
     let located = |fault| Failure::from(file.locate(&fault));
     ladders::check(&setup.problem).map_err(located)?;
     let formats = super::figure_targets(&arguments.to, "csv")?;
@@ -179,6 +180,9 @@ pub(super) fn rates(arguments: &RatesArguments, json: bool) -> Result<Printout, 
         "ladders": studies.iter().map(study_json).collect::<Vec<_>>(),
         "runs": run_entries,
     });
-    let printout = Printout::new(&report, json, || table(&studies, &networks));
+    let parameters = ParameterReport::all(&file.case.draft);
+    let printout = problems::printout_with_parameters(&report, &parameters, json, || {
+        table(&studies, &networks)
+    });
     Ok(printout.with_trouble(shortfall(direct.estimate, &studies)))
 }

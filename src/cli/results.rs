@@ -6,6 +6,7 @@ use strum::VariantArray;
 
 use super::arguments::{EvalArguments, ExportArguments};
 use super::figure_flags::needs_figure;
+use super::problem_flags::refuse_for_run;
 use super::{Failure, Printout};
 use crate::io::export::{Figure, FigureOptions, Format, Request, Table, prose, summary::Summary};
 use crate::io::{self, Outcome};
@@ -50,6 +51,7 @@ pub(super) fn load_optional_points(
 }
 
 pub(super) fn eval(arguments: &EvalArguments, json: bool) -> Result<Printout, Failure> {
+    refuse_for_run(&arguments.set)?;
     let outcome = load(&arguments.run)?;
     let problem = &outcome.solution.problem;
     let mode = mode_index(arguments.mode, problem)?;
@@ -182,6 +184,7 @@ fn read_request(arguments: &ExportArguments, format: Format) -> Result<Request, 
 }
 
 pub(super) fn export(arguments: &ExportArguments, json: bool) -> Result<Printout, Failure> {
+    refuse_for_run(&arguments.set)?;
     let to = &arguments.to;
     let format = target_format(to)?;
     let mut inputs = vec![&arguments.run];

@@ -24,9 +24,9 @@ pub(super) fn solve(arguments: &SolveArguments, json: bool) -> Result<Printout, 
     let tolerance = arguments.tolerance;
     // Only training goes on from a run, and so may replace it.
     if let Some(out) = &flags.out {
-        super::check_target("--out", out, RUN_EXTENSION, &[&flags.file])?;
+        super::check_target("--out", out, RUN_EXTENSION, &[&flags.problem.file])?;
     }
-    let job = Invocation::new(flags, None, json)?;
+    let job = Invocation::new(flags, None, f64::INFINITY, json)?;
     if arguments.order.is_some() && job.setup.problem.extent.prism().is_some() {
         let why = "--order is for flat problems, since along a prism's edge each γ is a function \
                    of z: leave it out";

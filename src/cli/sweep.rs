@@ -5,14 +5,17 @@ use super::cells::{number, small};
 use super::progress::Bar;
 use super::{Failure, Printout, deadline, problems};
 use crate::io::chart::Chart;
+use crate::io::export::parameters::assignments;
 use crate::io::export::{Format, Illustration, prose};
 use crate::io::{self, FileError};
 use crate::jobs::sweep::{
-    AngleMotion, Parameter, Sample, SeedGroup, Sweep, Sweeper, Swept, result_heading, sharpest,
+    AngleMotion, Plotted, Sample, SeedGroup, Sweep, Sweeper, Swept, Varied, result_heading,
+    sharpest,
 };
 use crate::math::Measured;
 use crate::notation::Choice;
-use crate::numerics::{drive, train::Budget};
+use crate::numerics::drive;
+use crate::numerics::train::{Budget, Method};
 use crate::platform::process::{catch_interrupts, interrupted};
 
 const INTERRUPTED: &str = "interrupted: these are the finished runs";
@@ -71,43 +74,55 @@ pub(super) fn sweep(arguments: &SweepArguments, json: bool) -> Result<Printout, 
 
 /// Reads the problem, and makes a checked sweep from the flags.
 fn read_plan(arguments: &SweepArguments) -> Result<Sweep, Failure> {
-    let (file, setup) = problems::read(&arguments.file, Some(&arguments.settings))?;
-    let parameter = arguments.vary;
+    let (file, setup) = problems::read(&arguments.problem, Some(&arguments.settings))?;
+    let draft = &file.case.draft;
+    let varied = Varied::named(&arguments.vary, draft)
+        .map_err(|why| Failure::Input(format!("in --vary, {why}")))?;
     let domain = &setup.problem.domain;
     let vertex = match arguments.vertex {
-        Some(number) => file.case.draft.numbered(number).ok_or_else(|| {
+        Some(number) => draft.numbered(number).ok_or_else(|| {
             Failure::Input("--vertex names no vertex: `sepinn corners` lists them".into())
         })?,
         None => sharpest(domain),
     };
-    let refuse = |why| Failure::Input(format!("cannot sweep {}: {why}", parameter.name()));
+    let name = varied.name();
+    let refuse = |why| Failure::Input(format!("cannot sweep {name}: {why}"));
     let values = match &arguments.values {
         Some(words) => {
-            let values = words.iter().map(|word| parameter.read(word));
+            let values = words.iter().map(|word| varied.read(word));
             values.collect::<Result<_, _>>().map_err(refuse)?
         }
-        None => parameter.usual_values(domain),
+        None => varied.usual_values(draft, domain),
     };
-    let mut methods = arguments
-        .methods
-        .clone()
-        .unwrap_or_else(|| vec![setup.plan.method]);
+    // The direct solve measures every run, so beside a method of training it adds nothing.
+    let mut methods = match &arguments.methods {
+        Some(names) => names
+            .iter()
+            .filter_map(|name| Method::named(name))
+            .collect(),
+        None => vec![setup.plan.method],
+    };
     arguments.settings.add_method_to(&mut methods);
     let mut plan = Sweep {
         case: file.case.clone(),
-        parameter,
+        varied,
         vertex,
         values,
         motion: AngleMotion::default(),
         methods,
         seeds: arguments.seeds,
         budget: Budget {
-            tolerance: None,
+            tolerance: arguments.tolerance,
             seconds: arguments.seconds,
             iterations: arguments.iterations,
         },
     };
     plan.check().map_err(refuse)?;
+    if plan.methods.is_empty() && arguments.iterations.is_some() {
+        return Err(refuse(
+            "it trains nothing, so it takes no --iterations".into(),
+        ));
+    }
     if let Some(name) = &arguments.result {
         plan.result_named(name)
             .map_err(|why| Failure::Input(format!("cannot draw --result: {why}")))?;
@@ -141,16 +156,17 @@ fn figure(arguments: &SweepArguments, swept: &Swept) -> Illustration {
     Illustration::Chart(heading, Box::new(chosen_chart(arguments, swept)))
 }
 
-/// Makes the chart that the flags ask for: that of a result, of γ, or of the error.
+/// Makes the chart that the flags ask for: that of a result, of γ, of λ, or the usual one.
 fn chosen_chart(arguments: &SweepArguments, swept: &Swept) -> Chart {
-    if let Some(name) = &arguments.result
-        && let Ok(index) = swept.plan.result_named(name)
-    {
-        return swept.result_chart(index);
-    }
-    let mut charts = swept.charts(arguments.norm, &[]);
-    let index = if arguments.gamma { charts.len() - 1 } else { 0 };
-    charts.remove(index)
+    let name = arguments.result.as_ref();
+    let plotted = match name.and_then(|name| swept.plan.result_named(name).ok()) {
+        Some(index) => Plotted::Result(index),
+        None if arguments.exponent => Plotted::Exponent,
+        // A rounded vertex has its peak in place of γ.
+        None if arguments.gamma && swept.plan.varied != Varied::Radius => Plotted::Gamma,
+        None => swept.plots()[0],
+    };
+    swept.chart(plotted, arguments.norm, &[])
 }
 
 /// Lists the reason of each run that was refused.
@@ -169,6 +185,11 @@ fn shortfall(swept: &Swept) -> Option<String> {
     let refusals = swept.refusals();
     if !refusals.is_empty() {
         return Some(format!("not every value has a run. {}", refusals.join(" ")));
+    }
+    if let Some(values) = swept.unconverged() {
+        return Some(format!(
+            "the solve at {values} missed its tolerance: `sepinn solve` shows where the trouble is"
+        ));
     }
     let value = swept.listed_where(|sample| !sample.is_sound())?;
     Some(format!(
@@ -204,14 +225,54 @@ fn measured_cell(value: f64, error: f64) -> String {
     }
 }
 
+/// Adds what a row says of the sweep's vertex. A direct sweep says nothing if it is never singular.
+fn push_vertex_cells(row: &mut HeadedRow, swept: &Swept, group: &SeedGroup) {
+    let plan = &swept.plan;
+    let kind = plan.case.draft.kind;
+    let median = |number: fn(&Sample) -> f64| group.spread(number).median;
+    let exponent = number(median(|sample| sample.exponent), 4);
+    if plan.varied == Varied::Radius {
+        row.push("λ", exponent);
+        let peak = median(|sample| sample.peak_gradient.unwrap_or(f64::NAN));
+        let cell = if peak.is_infinite() {
+            "unbounded".into()
+        } else {
+            number(peak, 4)
+        };
+        let heading = if kind.is_mechanical() {
+            "peak von Mises stress"
+        } else {
+            "peak of |∇u|"
+        };
+        row.push(heading, cell);
+        return;
+    }
+    let letter = kind.intensity_letter();
+    if !plan.is_direct() || swept.has_gamma() {
+        row.push("λ", exponent);
+        let own = measured_cell(
+            median(|sample| sample.gamma),
+            median(|sample| sample.gamma_error),
+        );
+        row.push(&format!("{letter} at vertex {}", plan.vertex), own);
+    }
+    if !plan.is_direct() {
+        let direct = measured_cell(
+            median(|sample| sample.direct_gamma),
+            median(|sample| sample.direct_gamma_error),
+        );
+        row.push(&format!("direct {letter}"), direct);
+    }
+}
+
 /// Makes the row of one method at one value. With several seeds, each number is their median.
 fn row(swept: &Swept, group: &SeedGroup) -> HeadedRow {
     let plan = &swept.plan;
     let median = |number: fn(&Sample) -> f64| group.spread(number).median;
     let mut row = HeadedRow::default();
-    row.push(&plan.parameter.name(), plan.parameter.written(group.value));
-    if plan.methods.len() > 1 {
-        row.push("method", group.method.name().into());
+    row.push(&plan.varied.name(), plan.varied.written(group.value));
+    if let Some(method) = group.method.filter(|_| plan.methods.len() > 1) {
+        row.push("method", method.name().into());
     }
     let error = group.spread(|sample| sample.error);
     let is_bound = group.samples.iter().any(|sample| sample.is_bound);
@@ -223,37 +284,11 @@ fn row(swept: &Swept, group: &SeedGroup) -> HeadedRow {
             format!("{} to {}", small(error.least), small(error.greatest)),
         );
     }
-    let exponent = number(median(|sample| sample.exponent), 4);
-    if swept.is_direct() {
-        row.push("λ", exponent);
-        let peak = median(|sample| sample.peak_gradient.unwrap_or(f64::NAN));
-        let cell = if peak.is_infinite() {
-            "unbounded".into()
-        } else {
-            number(peak, 4)
-        };
-        let heading = if plan.case.draft.kind.is_mechanical() {
-            "peak von Mises stress"
-        } else {
-            "peak of |∇u|"
-        };
-        row.push(heading, cell);
-    } else {
+    if !plan.is_direct() {
         row.push("of ∇u", small(median(|sample| sample.error_h1)));
         row.push("largest", small(median(|sample| sample.error_max)));
-        row.push("λ", exponent);
-        let trained = measured_cell(
-            median(|sample| sample.gamma),
-            median(|sample| sample.gamma_error),
-        );
-        let letter = plan.case.draft.kind.intensity_letter();
-        row.push(&format!("{letter} at vertex {}", plan.vertex), trained);
-        let direct = measured_cell(
-            median(|sample| sample.direct_gamma),
-            median(|sample| sample.direct_gamma_error),
-        );
-        row.push(&format!("direct {letter}"), direct);
     }
+    push_vertex_cells(&mut row, swept, group);
     for (index, result) in plan.results().iter().enumerate() {
         let value = group.spread(|sample| sample.result(index).value).median;
         let error = group.spread(|sample| sample.result(index).error).median;
@@ -289,12 +324,17 @@ fn table(swept: &Swept) -> String {
 fn footnotes(swept: &Swept) -> Vec<String> {
     let plan = &swept.plan;
     let mut lines = swept.missing_results();
-    if plan.parameter == Parameter::Angle {
+    if plan.varied == Varied::Angle {
         lines.push(plan.motion.words().into());
     }
+    if let Some(values) = assignments(&plan.given_parameters()) {
+        lines.push(format!("Held fixed: {values}."));
+    }
     let origin = swept.origin_words();
-    lines.push(if swept.is_direct() {
+    lines.push(if plan.varied == Varied::Radius {
         "Solved directly. At a singular corner the peak goes as radius^(λ − 1)".into()
+    } else if plan.is_direct() {
+        "Solved directly. Each error is an estimate".into()
     } else if plan.seeds > 1 {
         format!("Medians of {} seeds. Varied from {origin}", plan.seeds)
     } else {

@@ -30,10 +30,10 @@ pub(super) fn train(arguments: &TrainArguments, json: bool) -> Result<Printout, 
     let flags = &arguments.shared;
     let tolerance = arguments.tolerance;
     let earlier = earlier_run(arguments)?;
-    let job = Invocation::new(flags, Some(arguments), json)?;
+    let job = Invocation::new(flags, Some(&arguments.settings), arguments.checkpoint, json)?;
     if earlier.is_some()
         && let Some(out) = &flags.out
-        && disk::is_same_file(out, &flags.file)
+        && disk::is_same_file(out, &flags.problem.file)
     {
         job.allow_replacing();
     }
@@ -72,7 +72,7 @@ pub(super) fn train(arguments: &TrainArguments, json: bool) -> Result<Printout, 
     let shortfall = review.add_warning(review.shortfall());
     review.print_notes();
     if earlier.is_some() && flags.out.is_none() && stopped != Stopped::Cancelled {
-        let file = flags.file.display();
+        let file = flags.problem.file.display();
         remark(
             "note",
             &format!("{file} is as it was: --out saves the new steps"),
@@ -84,7 +84,7 @@ pub(super) fn train(arguments: &TrainArguments, json: bool) -> Result<Printout, 
 
 /// Returns the trained run that the file holds, if it holds one.
 fn earlier_run(arguments: &TrainArguments) -> Result<Option<Outcome>, Failure> {
-    let path = &arguments.shared.file;
+    let path = &arguments.shared.problem.file;
     if !io::is_run(path) {
         return Ok(None);
     }

@@ -25,7 +25,9 @@ use crate::platform::disk;
 
 pub(crate) use case::{Case, Outcome, Termination};
 pub(crate) use import::OUTLINE_EXTENSIONS;
-pub(crate) use points::load_points;
+#[cfg(feature = "gui")]
+pub(crate) use points::MeasuredColumns;
+pub(crate) use points::{MeasuredTable, load_points};
 #[cfg(feature = "gui")]
 pub(crate) use presets::Preset;
 pub(crate) use presets::presets;

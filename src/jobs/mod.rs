@@ -13,3 +13,6 @@ pub(crate) mod rates;
 pub(crate) mod sweep;
 #[cfg(feature = "gui")]
 pub(crate) mod worker;
+
+/// Flags and reports give this name to the direct solve, beside those of the methods of training.
+pub(crate) const DIRECT: &str = "direct";

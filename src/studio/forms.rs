@@ -2,7 +2,8 @@
 
 use crate::io::Case;
 use crate::jobs::race::{USUAL_SECONDS, rivals, usual_methods};
-use crate::jobs::sweep::{Parameter, USUAL_STEPS};
+use crate::jobs::sweep::{Plotted, USUAL_STEPS, Varied};
+use crate::model::Draft;
 use crate::numerics::train::{Budget, Method, Plan, Recipe};
 use crate::studio::study::{Study, watched};
 
@@ -129,34 +130,79 @@ impl RaceForm {
 
 /// This form holds what the user has chosen for the next sweep.
 pub(super) struct SweepForm {
-    pub(super) parameter: Parameter,
+    pub(super) varied: Varied,
     /// The values are kept as they were typed. If there are none, the usual ones are taken.
     pub(super) values: String,
-    /// If there are none, the case's own method is taken.
-    pub(super) methods: Vec<Method>,
+    /// This is `None` until the user has chosen. The direct solve has no methods.
+    pub(super) methods: Option<Vec<Method>>,
     pub(super) seeds: u64,
     pub(super) steps: usize,
     /// This says whether a case that names no recipe is swept in phases.
     pub(super) in_phases: bool,
-    /// The problem's result of this name is plotted first, if the sweep in view has it.
-    pub(super) result: Option<String>,
+    /// This is the main plot, if the sweep in view has it.
+    pub(super) plotted: Option<Plotted>,
+    /// The problem had these parameters when the form was last shown. It is `None` if a lesson has
+    /// just filled the form in.
+    known_parameters: Option<Vec<String>>,
+}
+
+impl Default for SweepForm {
+    fn default() -> Self {
+        Self {
+            known_parameters: Some(Vec::new()),
+            ..Self::of(Varied::Width, &[])
+        }
+    }
 }
 
 impl SweepForm {
-    pub(super) fn of(parameter: Parameter, values: &[f64]) -> Self {
-        let values: Vec<_> = values
-            .iter()
-            .map(|&value| parameter.written(value))
-            .collect();
+    pub(super) fn of(varied: Varied, values: &[f64]) -> Self {
+        let values: Vec<_> = values.iter().map(|&value| varied.written(value)).collect();
         Self {
-            parameter,
+            varied,
             values: values.join(", "),
-            methods: Vec::new(),
+            methods: None,
             seeds: 1,
             steps: USUAL_STEPS,
             in_phases: false,
-            result: None,
+            plotted: None,
+            known_parameters: None,
         }
+    }
+
+    /// Varies something else. A parameter starts with the direct solve, and a setting with training.
+    pub(super) fn choose(&mut self, varied: Varied) {
+        if varied.is_parameter() != self.varied.is_parameter() {
+            self.methods = None;
+        }
+        if varied != self.varied {
+            self.values.clear();
+        }
+        self.varied = varied;
+    }
+
+    /// Turns to the problem's first parameter when its parameters change, unless one of them is
+    /// chosen already.
+    pub(super) fn follow(&mut self, draft: &Draft) {
+        let names: Vec<_> = draft
+            .parameters
+            .iter()
+            .map(|parameter| parameter.name.clone())
+            .collect();
+        let has_changed = self
+            .known_parameters
+            .as_ref()
+            .is_some_and(|known| *known != names);
+        let is_gone = !Varied::all(draft).contains(&self.varied);
+        if is_gone || has_changed && !names.is_empty() && !self.varied.is_parameter() {
+            self.choose(
+                names
+                    .first()
+                    .cloned()
+                    .map_or(Varied::Width, Varied::Parameter),
+            );
+        }
+        self.known_parameters = Some(names);
     }
 
     /// Returns the case as it would be swept. One that names no recipe takes the quickest, unless
@@ -171,15 +217,18 @@ impl SweepForm {
 
     /// Returns whether the varied setting, such as a learning rate, acts only in phases.
     pub(super) fn needs_phases(&self, case: &Case) -> bool {
-        self.parameter.setting().is_some_and(|setting| {
+        self.varied.setting().is_some_and(|setting| {
             !(setting.is_shown)(case.situation()) && (setting.is_shown)(watched(case).situation())
         })
     }
 
-    /// Returns the chosen methods that suit the case, or its own method if none does.
+    /// Returns the chosen methods that suit the case, or else its own. The direct solve has none.
     pub(super) fn methods(&self, case: &Case) -> Vec<Method> {
-        let mut chosen = self.methods.clone();
-        chosen.retain(|&method| self.parameter != Parameter::Radius && can_race(case, method));
+        if self.is_direct() {
+            return Vec::new();
+        }
+        let mut chosen = self.methods.clone().unwrap_or_default();
+        chosen.retain(|&method| can_race(case, method));
         if chosen.is_empty() {
             vec![case.plan().method]
         } else {
@@ -187,7 +236,16 @@ impl SweepForm {
         }
     }
 
+    /// Returns whether each value would be solved directly.
+    pub(super) fn is_direct(&self) -> bool {
+        match &self.methods {
+            _ if self.varied == Varied::Radius => true,
+            Some(methods) => methods.is_empty() && self.varied.changes_problem(),
+            None => self.varied.is_parameter(),
+        }
+    }
+
     pub(super) fn takes_seeds(&self) -> bool {
-        ![Parameter::Radius, Parameter::SEED].contains(&self.parameter)
+        !self.is_direct() && self.varied != Varied::SEED
     }
 }

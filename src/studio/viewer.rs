@@ -9,7 +9,7 @@ use crate::geometry::{HAIR, VertexId};
 use crate::io::chart::Chart;
 use crate::io::lesson::LessonReading;
 use crate::io::picture::names::eddies;
-use crate::jobs::sweep::{Parameter, sharpest};
+use crate::jobs::sweep::sharpest;
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
 use crate::physics::diffusion::{Corner, Domain, Extent, Field};
@@ -78,7 +78,7 @@ impl Viewer {
             magnifier: Magnifier::default(),
             shows_terms: false,
             plots: Vec::new(),
-            sweep_form: SweepForm::of(Parameter::Width, &[]),
+            sweep_form: SweepForm::default(),
             race_form: RaceForm::default(),
             sliders: Sliders::default(),
             meter: Meter::default(),

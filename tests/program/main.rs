@@ -11,6 +11,7 @@ mod library;
 mod manual;
 mod marking;
 mod mechanics;
+mod parameters;
 mod refusals;
 mod released;
 mod runs;

@@ -10,6 +10,7 @@ mod options;
 pub(crate) mod origin;
 pub(crate) mod page;
 mod panes;
+pub(crate) mod parameters;
 mod placement;
 pub(crate) mod prose;
 mod python;

@@ -1,9 +1,11 @@
 //! Reports as text for people. Numbers carry about as many digits as the error estimate supports.
 
+mod fit;
 mod mechanics;
 
 use std::io::Write;
 
+use super::parameters::assignments;
 use super::summary::{CornerReport, Corners, Quantities, Summary, TermReport};
 use crate::math::{Measured, Point, coordinates};
 use crate::notation::{down_to, rounded, upwards};
@@ -317,6 +319,9 @@ pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
     if let Some(solver) = report.solver {
         rows.insert(1, row(["Solver", solver]));
     }
+    if let Some(values) = assignments(report.given_parameters()) {
+        rows.insert(0, row(["Parameters", &values]));
+    }
     for (name, error) in [
         ("Error of ∇u", report.error_h1),
         ("Largest error", report.error_max),
@@ -436,6 +441,9 @@ fn values(report: &Summary, points: &[[f64; 3]], dimension: usize) -> Option<Str
 pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: usize) -> String {
     let mut parts = Vec::new();
     parts.extend(title(&report.corners));
+    if let Some(found) = &report.fit {
+        parts.extend(fit::paragraphs(&report.parameters, found));
+    }
     if !report.results.is_empty() {
         parts.push(table(&results(report)));
     }

@@ -4,6 +4,7 @@ use serde::{Serialize, Serializer, ser::SerializeMap};
 
 use super::mechanics::{EddyReport, NotchReport, VectorSamples, VectorTerm};
 use super::origin::Origin;
+use super::parameters::{FitReport, ParameterReport};
 use crate::io::{Outcome, run_file::stored::Intervention};
 use crate::math::Measured;
 use crate::model::{Draft, ResultFormula};
@@ -300,6 +301,11 @@ pub(crate) struct Summary {
     #[serde(flatten)]
     pub(crate) corners: Corners,
     pub(crate) results: Vec<ResultReport>,
+    /// These are all of the problem's parameters or, after a fit, its unknowns.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) parameters: Vec<ParameterReport>,
+    #[serde(flatten)]
+    pub(crate) fit: Option<FitReport>,
     #[serde(flatten)]
     pub(crate) origin: Origin,
     /// A direct solve names its solver.
@@ -387,6 +393,8 @@ impl Summary {
         Self {
             corners: Corners::new(&case.draft.title, &solution.problem, Some(solution)),
             results: case.draft.meaning.results.iter().map(unmeasured).collect(),
+            parameters: ParameterReport::all(&case.draft),
+            fit: None,
             origin: Origin::new(outcome),
             solver: solution.solver().map(Choice::name),
             expansion_note: None,

@@ -1,19 +1,20 @@
 //! Reads the rows below a table's header, and refuses those that could be read in two ways.
 
-use super::fields::{AXES, SplitLine, axis, is_remark, is_summary, number};
+use super::fields::{AXES, SplitLine, axis, is_blank, is_remark, is_summary, number};
 use super::header::{ColumnLayout, arrangement};
 use super::{PointRow, TableFault};
 use crate::notation::quoted;
 
-/// Lists the fields that hold coordinates, each with its line.
-fn coordinate_cells<'a>(
+/// Lists the fields of some columns that hold numbers, each with its line.
+fn number_cells<'a>(
     rows: &'a [PointRow],
     columns: &'a [usize],
 ) -> impl Iterator<Item = (usize, &'a str)> {
     rows.iter().flat_map(move |row| {
         columns
             .iter()
-            .map(move |&column| (row.line, row.fields[column].as_str()))
+            .map(move |&column| (row.line, row.field(column)))
+            .filter(|(_, field)| number(field).is_some())
     })
 }
 
@@ -30,8 +31,8 @@ fn has_odd_mark(field: &str, separator: u8) -> bool {
 /// Refuses numbers such as `1,200` where they may well be whole: among ones such as `800`, or where
 /// their marks are odd.
 fn check_grouping(rows: &[PointRow], columns: &[usize], separator: u8) -> Result<(), TableFault> {
-    let marked = || coordinate_cells(rows, columns).filter(|(_, field)| has_mark(field));
-    let whole = || coordinate_cells(rows, columns).filter(|(_, field)| !has_mark(field));
+    let marked = || number_cells(rows, columns).filter(|(_, field)| has_mark(field));
+    let whole = || number_cells(rows, columns).filter(|(_, field)| !has_mark(field));
     let Some((line, field)) = marked().next() else {
         return Ok(());
     };
@@ -53,12 +54,16 @@ fn check_grouping(rows: &[PointRow], columns: &[usize], separator: u8) -> Result
 
 /// Refuses a table that has both decimal commas and decimal points, or whose marks may separate
 /// thousands.
-fn check_marks(rows: &[PointRow], columns: &[usize], separator: u8) -> Result<(), TableFault> {
-    let comma = coordinate_cells(rows, columns).find(|(_, field)| field.contains(','));
-    let point = coordinate_cells(rows, columns).find(|(_, field)| field.contains('.'));
+fn check_marks(rows: &[PointRow], table: &ColumnLayout, separator: u8) -> Result<(), TableFault> {
+    let columns = &[&table.columns[..], &table.readings].concat();
+    let comma = number_cells(rows, columns).find(|(_, field)| field.contains(','));
+    let point = number_cells(rows, columns).find(|(_, field)| field.contains('.'));
     // Between commas, a point is a decimal point.
-    if separator != b',' || comma.is_some() {
-        check_grouping(rows, columns, separator)?;
+    let may_be_grouped = separator != b',' || comma.is_some();
+    // Any column can show that a mark is decimal, but only sizes of one kind can be compared.
+    if may_be_grouped && check_grouping(rows, columns, separator).is_err() {
+        check_grouping(rows, &table.columns, separator)?;
+        check_grouping(rows, &table.readings, separator)?;
     }
     if let Some((comma_line, _)) = comma
         && let Some((point_line, _)) = point
@@ -103,7 +108,7 @@ fn without_remarks(lines: &[SplitLine]) -> impl Iterator<Item = &SplitLine> {
 }
 
 /// R and pandas number the rows, from 1 or from 0, in a column that has no header.
-fn has_row_numbers(body: &[SplitLine], width: usize) -> bool {
+pub(super) fn has_row_numbers(body: &[SplitLine], width: usize) -> bool {
     [0_usize, 1].into_iter().any(|start| {
         without_remarks(body)
             .zip(start..)
@@ -130,7 +135,8 @@ fn hides_empty_cells(lines: &[SplitLine], table: &ColumnLayout, separator: u8) -
     header_has_gap && without_remarks(body).all(|row| !row.fields.iter().any(String::is_empty))
 }
 
-/// Reads the coordinates of one row. A row that `must_be_full` needs a field for each column.
+/// Reads the coordinates of one row. A row that `must_be_full` needs a field for each column. A
+/// measurement with no reading needs no coordinates.
 fn read_point(
     fields: &[String],
     table: &ColumnLayout,
@@ -149,9 +155,19 @@ fn read_point(
         let cure = "with decimal commas, separate the columns by semicolons";
         return Err(format!("this row has {count} fields, not {width}: {cure}"));
     }
+    let field_in = |column: usize| fields.get(column).map_or("", String::as_str);
+    let lacks_readings = !table.readings.is_empty()
+        && table
+            .readings
+            .iter()
+            .all(|&column| is_blank(field_in(column)));
     let mut point = [0.0; 3];
     for (axis, &column) in table.columns.iter().enumerate() {
-        let field = fields.get(column).map_or("", String::as_str);
+        let field = field_in(column);
+        if lacks_readings && is_blank(field) {
+            point[axis] = f64::NAN;
+            continue;
+        }
         point[axis] = number(field).ok_or_else(|| {
             let what = if field.is_empty() {
                 "missing".into()
@@ -171,28 +187,43 @@ pub(super) fn read(
     separator: u8,
 ) -> Result<Vec<PointRow>, TableFault> {
     let mut table = arrangement(&lines, dimension)?;
-    let first = table.first;
-    if let Some(last) = lines.iter().rposition(|row| !is_summary(&row.fields))
-        && last >= first
-    {
-        lines.truncate(last + 1);
-    }
-    if separator != b',' && has_row_numbers(&lines[first..], table.width) {
+    drop_summaries(&mut lines, table.first);
+    if separator != b',' && has_row_numbers(&lines[table.first..], table.width) {
         for column in &mut table.columns {
             *column += 1;
         }
         table.width += 1;
     }
+    read_rows(lines, &table, separator)
+}
+
+/// Drops the rows at the end that sum up the others. The data start at the index `first`.
+fn drop_summaries(lines: &mut Vec<SplitLine>, first: usize) {
+    if let Some(last) = lines.iter().rposition(|row| !is_summary(&row.fields))
+        && last >= first
+    {
+        lines.truncate(last + 1);
+    }
+}
+
+/// Reads the points of a table whose layout is known.
+pub(super) fn read_rows(
+    mut lines: Vec<SplitLine>,
+    table: &ColumnLayout,
+    separator: u8,
+) -> Result<Vec<PointRow>, TableFault> {
+    let first = table.first;
+    drop_summaries(&mut lines, first);
     for remark in lines[first..].iter().filter(|row| is_remark(&row.fields)) {
         check_remark(remark, &table.columns)?;
     }
 
-    let must_be_full = hides_empty_cells(&lines, &table, separator);
+    let must_be_full = hides_empty_cells(&lines, table, separator);
     let header_line = lines[first.saturating_sub(1)].line;
     let mut rows = Vec::new();
     for SplitLine { line, fields } in lines.into_iter().skip(first) {
         if !is_remark(&fields) {
-            let point = read_point(&fields, &table, must_be_full)
+            let point = read_point(&fields, table, must_be_full)
                 .map_err(|why| TableFault::at(line, why))?;
             rows.push(PointRow {
                 point,
@@ -205,7 +236,7 @@ pub(super) fn read(
         let why = "there are no points below the header: give one on each line";
         return Err(TableFault::at(header_line, why));
     }
-    check_marks(&rows, &table.columns, separator)?;
+    check_marks(&rows, table, separator)?;
     Ok(rows)
 }
 

@@ -139,6 +139,15 @@ pub(super) fn number(field: &str) -> Option<f64> {
         .filter(|value: &f64| value.is_finite())
 }
 
+/// Returns whether a field says that there is no number.
+pub(super) fn is_blank(field: &str) -> bool {
+    const WORDS: [&str; 11] = [
+        "nan", "n/a", "n.a.", "na", "#n/a", "#div/0!", "null", "none", "missing", "inf", "?",
+    ];
+    let word = field.trim_start_matches(['-', '−', '–', '—']);
+    word.is_empty() || WORDS.iter().any(|blank| blank.eq_ignore_ascii_case(word))
+}
+
 /// Returns whether a row sums up the others, as the last one of a spreadsheet may.
 pub(super) fn is_summary(fields: &[String]) -> bool {
     const WORDS: [&str; 7] = [

@@ -10,6 +10,8 @@ pub(super) struct ColumnLayout {
     pub(super) first: usize,
     /// Each axis has its coordinate in one of these columns.
     pub(super) columns: Vec<usize>,
+    /// A table of measurements has its readings in these columns.
+    pub(super) readings: Vec<usize>,
     /// No row may have more fields than this.
     pub(super) width: usize,
 }
@@ -39,6 +41,12 @@ fn read_header(fields: &[String], dimension: usize) -> Result<Vec<usize>, String
         };
         columns.push(column);
     }
+    check_units(fields, &columns)?;
+    Ok(columns)
+}
+
+/// Refuses a header that gives the coordinates in different units.
+pub(super) fn check_units(fields: &[String], columns: &[usize]) -> Result<(), String> {
     let mut units = columns
         .iter()
         .filter_map(|&column| fields[column].split(['(', '[', '/', ')', ']']).nth(1))
@@ -52,7 +60,17 @@ fn read_header(fields: &[String], dimension: usize) -> Result<Vec<usize>, String
             quoted(other)
         ));
     }
-    Ok(columns)
+    Ok(())
+}
+
+/// Returns the fields of a row that may be a header. Between tabs, the mark of a remark may stand
+/// alone before the names.
+pub(super) fn without_mark<'a>(row: &'a SplitLine, below: &[SplitLine]) -> &'a [String] {
+    let is_marked = matches!(row.fields[0].as_str(), "#" | "%")
+        && below
+            .first()
+            .is_some_and(|next| next.fields.len() < row.fields.len());
+    &row.fields[usize::from(is_marked)..]
 }
 
 /// Returns whether a header follows soon, which makes the row with these `fields` a title.
@@ -123,18 +141,14 @@ pub(super) fn arrangement(
 ) -> Result<ColumnLayout, TableFault> {
     for (k, row) in lines.iter().enumerate() {
         let below = &lines[k + 1..];
-        // Between tabs, the mark of a remark may stand alone before the names.
-        let is_marked = matches!(row.fields[0].as_str(), "#" | "%")
-            && below
-                .first()
-                .is_some_and(|next| next.fields.len() < row.fields.len());
-        let fields = &row.fields[usize::from(is_marked)..];
+        let fields = without_mark(row, below);
         if !columns_named(fields, 0).is_empty() && !columns_named(fields, 1).is_empty() {
             let columns =
                 read_header(fields, dimension).map_err(|why| TableFault::at(row.line, why))?;
             return Ok(ColumnLayout {
                 first: k + 1,
                 columns,
+                readings: Vec::new(),
                 width: fields.len(),
             });
         }
@@ -144,6 +158,7 @@ pub(super) fn arrangement(
             return Ok(ColumnLayout {
                 first: k,
                 columns: (0..dimension).collect(),
+                readings: Vec::new(),
                 width: dimension,
             });
         }

@@ -4,6 +4,8 @@
 mod body;
 mod fields;
 mod header;
+mod measured;
+mod measured_columns;
 
 use std::path::Path;
 
@@ -11,9 +13,14 @@ use fields::{SplitLine, axis, number, split_lines, without_numbered_title};
 
 use super::{FileError, text};
 
+pub(crate) use measured::MeasuredTable;
+#[cfg(feature = "gui")]
+pub(crate) use measured_columns::MeasuredColumns;
+
 /// With these limits, a table and its report fit in a few gigabytes.
 const MOST_ROWS: usize = 2_500_000;
 const MOST_CELLS: usize = 16_000_000;
+const MOST_MEGABYTES: u64 = 64;
 /// The separators are tried in this order.
 const SEPARATORS: [u8; 5] = *b";\t, |";
 
@@ -38,6 +45,10 @@ impl TableFault {
             message,
         }
     }
+
+    fn in_file(self, name: &str) -> FileError {
+        FileError::new(name, self.line, self.message)
+    }
 }
 
 /// A point keeps the line that it is on, and all of that line's fields.
@@ -45,6 +56,13 @@ pub(super) struct PointRow {
     pub(super) point: [f64; 3],
     pub(super) line: usize,
     pub(super) fields: Vec<String>,
+}
+
+impl PointRow {
+    /// Returns the field in a column. Those past the end of the row are empty.
+    fn field(&self, column: usize) -> &str {
+        self.fields.get(column).map_or("", String::as_str)
+    }
 }
 
 fn check_size(text: &str) -> Result<(), TableFault> {
@@ -132,7 +150,6 @@ pub(super) fn parse(text: &str, dimension: usize) -> Result<Vec<[f64; 3]>, Table
 
 /// Reads points with `dimension` (2 or 3) coordinates. Flat points have z = 0.
 pub(crate) fn load_points(path: &Path, dimension: usize) -> Result<Vec<[f64; 3]>, FileError> {
-    let text = text::read(path, 64)?;
-    parse(&text, dimension)
-        .map_err(|fault| FileError::new(&path.display().to_string(), fault.line, fault.message))
+    let text = text::read(path, MOST_MEGABYTES)?;
+    parse(&text, dimension).map_err(|fault| fault.in_file(&path.display().to_string()))
 }

@@ -1,5 +1,6 @@
 //! Problem files and tables of points: sound ones, mistyped ones, and damaged ones.
 
+mod measured;
 mod mistakes;
 mod parameters;
 mod points;

@@ -85,6 +85,7 @@ impl AngleMotion {
 
         let mut reshaped = draft.clone();
         let ring = &mut reshaped.outlines[id.outline];
+        super::free_coordinates(ring);
         let angle = degrees.to_radians();
         match self {
             Self::Vertex => {

@@ -1,7 +1,8 @@
 //! A sweep's samples as charts.
 
 use super::results::Spread;
-use super::{Parameter, Sample, Swept, result_heading};
+use super::varied::LOGARITHMIC_RATIO;
+use super::{Sample, Swept, Varied, result_heading};
 use crate::io::chart::{Chart, Key, Mark, Pen, Style, Trace};
 use crate::notation::short;
 use crate::numerics::measure::Norm;
@@ -9,6 +10,19 @@ use crate::numerics::train::Method;
 
 /// Values that span more than this ratio get a logarithmic axis.
 const WIDE: f64 = 15.0;
+
+/// A chart of a sweep has one of these on its vertical axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Plotted {
+    Error,
+    /// This is the γ or the K of the sweep's vertex.
+    Gamma,
+    Exponent,
+    /// This is the peak on the arc of a rounded vertex.
+    Peak,
+    /// This is the problem's result with this index.
+    Result(usize),
+}
 
 /// Returns the points of the curve through the medians.
 fn medians(spreads: &[(f64, Spread)]) -> impl Iterator<Item = [f64; 2]> {
@@ -23,23 +37,28 @@ fn bars(spreads: &[(f64, Spread)]) -> impl Iterator<Item = [f64; 2]> {
 }
 
 impl Swept {
-    /// Returns the least and the greatest value of the parameter.
-    fn value_range(&self) -> [f64; 2] {
+    /// Returns the least and the greatest of the values.
+    pub(crate) fn value_range(&self) -> [f64; 2] {
         let values = self.plan.values.iter().copied();
         let low = values.clone().reduce(f64::min).unwrap_or(1.0);
         let high = values.reduce(f64::max).unwrap_or(1.0);
         [low, high]
     }
 
-    /// Makes a chart of `what` against the parameter, with no curves yet. It marks each value that
+    /// Makes a chart of `what` against what is varied, with no curves yet. It marks each value that
     /// was refused a run, and says so if some runs are still missing.
     fn empty_chart(&self, what: &str, meaning: &'static str) -> Chart {
-        let parameter = self.plan.parameter;
+        let varied = &self.plan.varied;
         let [low, high] = self.value_range();
-        let is_wide = high > WIDE * low && parameter != Parameter::SEED;
-        let logarithmic_across = low > 0.0 && (self.is_direct() || is_wide);
-        let name = parameter.name().replace('-', " ");
-        let unit = if parameter == Parameter::Angle {
+        let is_wide = match *varied {
+            Varied::Radius => true,
+            Varied::SEED => false,
+            Varied::Parameter(_) => high >= LOGARITHMIC_RATIO * low,
+            _ => high > WIDE * low,
+        };
+        let logarithmic_across = low > 0.0 && is_wide;
+        let name = varied.name().replace('-', " ");
+        let unit = if *varied == Varied::Angle {
             " in degrees"
         } else {
             ""
@@ -49,7 +68,7 @@ impl Swept {
             meaning,
             span: Some([low, high].map(|end| if logarithmic_across { end.log10() } else { end })),
             logarithmic_across,
-            categories: parameter.choices(),
+            categories: varied.choices(),
             ..Chart::default()
         };
         for at in self.values_where(|sample| sample.refused.is_some()) {
@@ -71,9 +90,13 @@ impl Swept {
         chart
     }
 
-    /// Returns each value of the parameter, in ascending order, with the spread of a number over
+    /// Returns each value, in ascending order, with the spread of a number over
     /// the seeds.
-    fn spreads(&self, method: Method, number: &impl Fn(&Sample) -> f64) -> Vec<(f64, Spread)> {
+    fn spreads(
+        &self,
+        method: Option<Method>,
+        number: &impl Fn(&Sample) -> f64,
+    ) -> Vec<(f64, Spread)> {
         let mut spreads: Vec<_> = self
             .groups()
             .filter(|group| group.method == method)
@@ -90,9 +113,9 @@ impl Swept {
         } else {
             Style::Dots
         };
-        for &method in &self.plan.methods {
+        for &method in self.plan.trained_methods() {
             let name = self.plan.case.title_of(method);
-            let spreads = self.spreads(method, number);
+            let spreads = self.spreads(Some(method), number);
             let pen = Pen::of_method(method);
             if self.plan.seeds > 1 {
                 let name = format!("{name}, range");
@@ -126,8 +149,8 @@ impl Swept {
         };
         let [low, high] = self.value_range();
         for (age, (title, swept)) in (1..).zip(earlier) {
-            for &method in &swept.plan.methods {
-                let mut spreads = swept.spreads(method, number);
+            for &method in swept.plan.trained_methods() {
+                let mut spreads = swept.spreads(Some(method), number);
                 spreads.retain(|(value, _)| has_choices || (low..=high).contains(value));
                 if !spreads.is_empty() {
                     let name = format!("{title}, {}", swept.plan.case.title_of(method));
@@ -140,12 +163,13 @@ impl Swept {
 
     /// Adds the curve of a number that the direct solve gives.
     fn add_direct(&self, chart: &mut Chart, number: &impl Fn(&Sample) -> f64) {
-        let style = if self.is_direct() {
+        let style = if self.plan.is_direct() {
             Style::Beads
         } else {
             Style::Dashed
         };
-        let direct = self.spreads(self.plan.methods[0], number);
+        let first_method = self.plan.trained_methods().first().copied();
+        let direct = self.spreads(first_method, number);
         chart.add_keyed(Trace::new(
             "Direct solve",
             Pen::Ink,
@@ -166,9 +190,7 @@ impl Swept {
             self.empty_chart("Peak of $|∇u|$", meaning)
         };
         chart.logarithmic = true;
-        let peaks = self.spreads(self.plan.methods[0], &|sample| {
-            sample.peak_gradient.unwrap_or(f64::NAN)
-        });
+        let peaks = self.spreads(None, &|sample| sample.peak_gradient.unwrap_or(f64::NAN));
         chart.add_keyed(Trace::new(
             "Direct solve",
             Pen::Ink,
@@ -205,6 +227,22 @@ impl Swept {
         chart
     }
 
+    fn exponent_chart(&self) -> Chart {
+        let meaning = "Near the vertex, u goes as r^λ. Below 1 the vertex is singular, and the more \
+                       so the lower λ is.";
+        let what = format!("$λ$ at vertex {}", self.plan.vertex);
+        let mut chart = self.empty_chart(&what, meaning);
+        let first_method = self.plan.trained_methods().first().copied();
+        let exponents = self.spreads(first_method, &|sample| sample.exponent);
+        chart.add_keyed(Trace::new(
+            "Exponent",
+            Pen::Ink,
+            Style::Beads,
+            medians(&exponents),
+        ));
+        chart
+    }
+
     fn gamma_chart(&self) -> Chart {
         let kind = self.plan.case.draft.kind;
         let meaning = if kind.is_mechanical() {
@@ -226,25 +264,50 @@ impl Swept {
     }
 
     /// Charts the problem's result with this index.
-    pub(crate) fn result_chart(&self, index: usize) -> Chart {
+    fn result_chart(&self, index: usize) -> Chart {
         let meaning = "This is one of the problem's results, as each run gives it.";
         // A dollar sign in a title would open a formula.
         let heading = result_heading(&self.plan.results()[index]).replace('$', "dollar");
         let mut chart = self.empty_chart(&heading, meaning);
-        if !self.is_direct() {
-            self.add_medians(&mut chart, &|sample| sample.result(index).value);
-        }
+        self.add_medians(&mut chart, &|sample| sample.result(index).value);
         self.add_direct(&mut chart, &|sample| sample.direct_result(index));
         chart
     }
 
-    /// Charts the error and then γ, or for a radius the peak alone. `earlier` sweeps of the same
-    /// setting come with their names.
-    pub(crate) fn charts(&self, norm: Norm, earlier: &[(String, &Self)]) -> Vec<Chart> {
-        if self.is_direct() {
-            vec![self.peak_chart()]
-        } else {
-            vec![self.error_chart(norm, earlier), self.gamma_chart()]
+    /// Returns whether the vertex is singular at any of the values so far.
+    pub(crate) fn has_gamma(&self) -> bool {
+        self.samples.iter().any(|sample| sample.gamma.is_finite())
+    }
+
+    /// Lists all that the sweep can plot, with the usual choice first.
+    pub(crate) fn plots(&self) -> Vec<Plotted> {
+        let results = (0..self.plan.results().len()).map(Plotted::Result);
+        let mut plots = Vec::new();
+        if self.plan.varied == Varied::Radius {
+            plots.push(Plotted::Peak);
+            plots.extend(results);
+            return plots;
+        }
+        plots.extend((!self.plan.is_direct()).then_some(Plotted::Error));
+        plots.extend(results);
+        plots.extend(self.has_gamma().then_some(Plotted::Gamma));
+        plots.extend(
+            self.plan
+                .varied
+                .changes_problem()
+                .then_some(Plotted::Exponent),
+        );
+        plots
+    }
+
+    /// Makes one chart. That of the error also has the `earlier` sweeps, which come with their names.
+    pub(crate) fn chart(&self, plotted: Plotted, norm: Norm, earlier: &[(String, &Self)]) -> Chart {
+        match plotted {
+            Plotted::Error => self.error_chart(norm, earlier),
+            Plotted::Gamma => self.gamma_chart(),
+            Plotted::Exponent => self.exponent_chart(),
+            Plotted::Peak => self.peak_chart(),
+            Plotted::Result(index) => self.result_chart(index),
         }
     }
 }

@@ -1,41 +1,40 @@
-//! One setting varied over a list of values, with a run at each for every method and seed.
+//! One parameter or setting varied over a list of values. Each value gets a direct solve, or a run
+//! for every method and seed.
 
 mod angle;
 mod charts;
 mod named;
-mod parameter;
 mod remarks;
 mod results;
+mod sample;
 #[cfg(feature = "gui")]
 mod stored;
 mod sweeper;
 #[cfg(test)]
 mod tests;
+mod varied;
 
 use serde::{Deserialize, Serialize};
 
 use super::race::{has_repeats, rival};
 use crate::geometry::{CornerKind, VertexId};
 use crate::io::Case;
-use crate::math::Measured;
-use crate::model::Fillet;
-use crate::notation::{Choice, rounded};
-use crate::numerics::Stopped;
-use crate::numerics::measure::{self, Errors, Norm, Truth};
-use crate::numerics::solution::Solution;
-use crate::numerics::solve::Solver;
-use crate::numerics::train::{Budget, Method, Recipe, ReferenceSolver, Run, plotted_gamma};
-use crate::physics::diffusion::Domain;
+use crate::io::export::parameters::ParameterReport;
+use crate::model::{Draft, Fillet};
+use crate::notation::rounded;
+use crate::numerics::train::{Budget, Method, Recipe, ReferenceSolver, Run};
+use crate::physics::diffusion::{Domain, Outline, VertexNumber};
 use crate::physics::{Fault, Place};
 
 pub(crate) use angle::AngleMotion;
-use named::SampledResult;
+pub(crate) use charts::Plotted;
 pub(crate) use named::result_heading;
-pub(crate) use parameter::Parameter;
 pub(crate) use results::SeedGroup;
+pub(crate) use sample::Sample;
 #[cfg(feature = "gui")]
 pub(crate) use stored::Stored;
 pub(crate) use sweeper::Sweeper;
+pub(crate) use varied::Varied;
 
 /// Each run of the `newton` recipe takes this many steps, unless others are asked for.
 pub(crate) const USUAL_STEPS: usize = 60;
@@ -43,19 +42,18 @@ pub(crate) const USUAL_STEPS: usize = 60;
 const QUOTED_TOLERANCE: f64 = 1e-7;
 const MOST_VALUES: usize = 200;
 pub(crate) const MOST_SEEDS: u64 = 100;
-/// An estimate that is this many times the distance from the direct solve is only a bound.
-const BOUND_RATIO: f64 = 1.3;
 
 /// A sweep is the plan of what to vary, and of the runs at each value.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sweep {
     pub(crate) case: Case,
-    pub(crate) parameter: Parameter,
+    pub(crate) varied: Varied,
     /// This is the vertex whose angle is varied, and whose γ is reported.
     pub(crate) vertex: VertexId,
     pub(crate) values: Vec<f64>,
     /// This matters only if the angle is varied. [`Self::choose_motion`] sets it.
     pub(crate) motion: AngleMotion,
+    /// With no method of training, each value is solved directly.
     pub(crate) methods: Vec<Method>,
     /// Each method runs with this many seeds, which count up from the case's own.
     pub(crate) seeds: u64,
@@ -66,78 +64,9 @@ pub(crate) struct Sweep {
 #[derive(Clone, Copy)]
 pub(crate) struct PlannedRun {
     pub(crate) value: f64,
-    pub(crate) method: Method,
+    /// A direct solve has no method.
+    pub(crate) method: Option<Method>,
     pub(crate) seed: u64,
-}
-
-/// A sample is the result of one run. Its numbers are NaN where they do not exist. The names are
-/// those of the JSON, and of a sweep that the window keeps.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Sample {
-    /// The error is measured against `[exact]` if that gives u, and is otherwise as `train`
-    /// estimates it.
-    pub(crate) error: f64,
-    pub(crate) error_h1: f64,
-    pub(crate) error_max: f64,
-    /// This is set if the direct solve's own error is much of `error`.
-    pub(crate) is_bound: bool,
-    /// This is the strongest exponent at the vertex.
-    pub(crate) exponent: f64,
-    pub(crate) gamma: f64,
-    pub(crate) gamma_error: f64,
-    /// This is the direct solve's γ.
-    pub(crate) direct_gamma: f64,
-    pub(crate) direct_gamma_error: f64,
-    /// A rounded vertex has the largest |∇u| on its arc here, or the largest von Mises stress.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) peak_gradient: Option<f64>,
-    pub(crate) seconds: f64,
-    pub(crate) stopped: Option<String>,
-    /// This says why there was no run.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) refused: Option<String>,
-    /// This is set if the reason is a nonlinear problem for which no solution was found.
-    #[serde(skip)]
-    pub(crate) is_unsolved: bool,
-    /// This is set if the run began on patches, or has moved to them.
-    #[serde(default)]
-    pub(crate) is_on_patches: bool,
-    /// These are the problem's named results, in its order.
-    #[serde(default)]
-    pub(crate) results: Vec<SampledResult>,
-}
-
-impl Sample {
-    /// Returns a sample in which nothing is known.
-    fn blank() -> Self {
-        Self {
-            error: f64::NAN,
-            error_h1: f64::NAN,
-            error_max: f64::NAN,
-            is_bound: false,
-            exponent: f64::NAN,
-            gamma: f64::NAN,
-            gamma_error: f64::NAN,
-            direct_gamma: f64::NAN,
-            direct_gamma_error: f64::NAN,
-            peak_gradient: None,
-            seconds: f64::NAN,
-            stopped: None,
-            refused: None,
-            is_unsolved: false,
-            is_on_patches: false,
-            results: Vec::new(),
-        }
-    }
-
-    /// Returns false if the run has diverged.
-    pub(crate) fn is_sound(&self) -> bool {
-        self.stopped.as_deref() != Some(Stopped::Diverged.name())
-    }
-
-    pub(crate) fn error_in(&self, norm: Norm) -> f64 {
-        [self.error, self.error_h1, self.error_max][norm as usize]
-    }
 }
 
 /// Returns the vertex with the lowest exponent. Point sources and unlisted corners come last.
@@ -150,16 +79,36 @@ pub(crate) fn sharpest(domain: &Domain) -> VertexId {
     sharpest.unwrap_or(&domain.corners[0]).id
 }
 
+/// Takes the formulas off the coordinates of an outline, which no longer follow them once it is reshaped.
+fn free_coordinates(outline: &mut Outline) {
+    for vertex in outline {
+        vertex
+            .formulas
+            .retain(|&number, _| number == VertexNumber::Alpha);
+    }
+}
+
 impl Sweep {
+    /// Returns whether the sweep solves directly, and trains nothing. That of a radius always does.
+    pub(crate) fn is_direct(&self) -> bool {
+        self.methods.is_empty() || self.varied == Varied::Radius
+    }
+
+    /// Lists the methods that train.
+    fn trained_methods(&self) -> &[Method] {
+        if self.is_direct() { &[] } else { &self.methods }
+    }
+
     /// Lists the runs value by value, and within a value method by method. Samples come in the same
     /// order.
     pub(crate) fn planned_runs(&self) -> impl Iterator<Item = PlannedRun> {
         let first_seed = self.case.plan().seed;
-        let varies_seed = self.parameter == Parameter::SEED;
-        let pairs = self
-            .values
-            .iter()
-            .flat_map(|&value| self.methods.iter().map(move |&method| (value, method)));
+        let varies_seed = self.varied == Varied::SEED;
+        let pairs = self.values.iter().flat_map(|&value| {
+            let trained = self.trained_methods().iter().copied().map(Some);
+            let direct = self.is_direct().then_some(None);
+            trained.chain(direct).map(move |method| (value, method))
+        });
         pairs.flat_map(move |(value, method)| {
             (first_seed..first_seed + self.seeds).map(move |seed| PlannedRun {
                 value,
@@ -170,12 +119,12 @@ impl Sweep {
     }
 
     pub(crate) fn count(&self) -> usize {
-        self.values.len() * self.methods.len() * self.seeds as usize
+        self.values.len() * self.methods.len().max(1) * self.seeds as usize
     }
 
     /// Chooses what moves in a sweep of an angle, so that it reaches as many values as it can.
     pub(crate) fn choose_motion(&mut self) {
-        if self.parameter == Parameter::Angle {
+        if self.varied == Varied::Angle {
             self.motion = AngleMotion::best_for(&self.case.draft, self.vertex, &self.values);
         }
     }
@@ -192,27 +141,44 @@ impl Sweep {
 
     /// Returns whether varying the parameter changes what a method does.
     fn affects(&self, method: Method) -> bool {
-        if self.parameter == Parameter::CUTOFF_RADIUS {
+        if self.varied == Varied::CUTOFF_RADIUS {
             return method.is_enriched();
         }
-        let setting = self.parameter.setting();
+        let setting = self.varied.setting();
         setting.is_none_or(|setting| (setting.is_shown)(self.side(method).situation()))
     }
 
     fn check_values(&self) -> Result<(), String> {
         for value in &self.values {
             let is_in_range = (0.0..1e15).contains(value);
-            if self.parameter.counts() && (!is_in_range || value.fract() != 0.0) {
+            if self.varied.counts() && (!is_in_range || value.fract() != 0.0) {
                 return Err(format!(
                     "{value} is no count: give whole numbers, such as 4,8,16"
                 ));
             }
-            if !is_in_range {
+            if !value.is_finite() {
+                return Err(format!("{value} is out of range: give finite numbers"));
+            }
+            if !is_in_range && !self.varied.is_parameter() {
                 return Err(format!("{value} is out of range: give positive numbers"));
             }
         }
         if !(1..=MOST_VALUES).contains(&self.values.len()) {
             return Err(format!("give 1 to {MOST_VALUES} values"));
+        }
+        Ok(())
+    }
+
+    /// Refuses what has no meaning for a direct solve.
+    fn check_direct(&self) -> Result<(), String> {
+        if self.count() > self.values.len() {
+            return Err("it trains nothing, so it takes no methods or seeds".into());
+        }
+        if !self.varied.changes_problem() {
+            return Err("it has no effect on the direct solve: choose a method of training".into());
+        }
+        if self.varied == Varied::Radius {
+            self.fillet().map_err(|fault| fault.message)?;
         }
         Ok(())
     }
@@ -223,23 +189,20 @@ impl Sweep {
         if !(1..=MOST_SEEDS).contains(&self.seeds) {
             return Err(format!("give 1 to {MOST_SEEDS} seeds"));
         }
-        if self.methods.is_empty() || has_repeats(&self.methods) {
+        if has_repeats(&self.methods) {
             return Err("name each method once, as in sepinn,pinn".into());
         }
-        if self.parameter == Parameter::SEED && self.seeds > 1 {
+        if self.varied == Varied::SEED && self.seeds > 1 {
             return Err("its values are the seeds, so ask for no others".into());
         }
-        if self.parameter == Parameter::Radius {
-            if self.count() > self.values.len() {
-                return Err("it trains nothing, so it takes no methods or seeds".into());
-            }
-            return self.fillet().map(drop).map_err(|fault| fault.message);
+        if self.is_direct() {
+            return self.check_direct();
         }
         if self.methods.iter().any(|&method| self.affects(method)) {
             return Ok(());
         }
         let method = self.methods[0].title();
-        Err(if self.parameter == Parameter::CUTOFF_RADIUS {
+        Err(if self.varied == Varied::CUTOFF_RADIUS {
             format!("{method} has no cut-off: use the method sepinn")
         } else {
             format!(
@@ -267,36 +230,22 @@ impl Sweep {
         })
     }
 
-    /// Takes the sample of a rounded vertex from its finished solve. The exponent is that of the
-    /// sharp vertex.
-    fn rounded_sample(
-        &self,
-        planned: PlannedRun,
-        solver: Solver,
-        seconds: f64,
-    ) -> Result<Sample, Fault> {
+    /// Returns the drawing with the vertex rounded.
+    fn rounded_draft(&self, radius: f64) -> Result<Draft, Fault> {
         let fillet = self.fillet()?;
-        let answer = solver.into_answer();
-        let draft = self.case_at(planned)?.draft;
-        let mut unrounded = self.case.draft.clone();
-        let id = VertexId {
-            index: fillet.index,
-            ..self.vertex
-        };
-        unrounded.outlines[id.outline] = fillet.sharp;
-        let sharp = unrounded
-            .domain()
-            .ok()
-            .and_then(|domain| domain.corners.into_iter().find(|corner| corner.id == id));
-        Ok(Sample {
-            error: answer.estimate,
-            exponent: sharp.map_or(f64::NAN, |corner| corner.leading_exponent()),
-            peak_gradient: Some(measure::steepest(&answer.solution, id)),
-            seconds,
-            stopped: Some(answer.stopped.name().into()),
-            results: SampledResult::of_solve(&draft, &answer.solution),
-            ..Sample::blank()
-        })
+        if !(1e-6..0.999).contains(&(radius / fillet.largest())) {
+            let why = format!(
+                "takes radii from {} to below {}",
+                rounded(1e-6 * fillet.largest(), 2),
+                rounded(fillet.largest(), 4)
+            );
+            return Err(Fault::new(Place::Vertex(self.vertex), why));
+        }
+        let mut draft = self.case.draft.clone();
+        draft.outlines[self.vertex.outline] = fillet.rounded(radius);
+        free_coordinates(&mut draft.outlines[self.vertex.outline]);
+        draft.renumber_results(&self.case.draft.outlines);
+        Ok(draft)
     }
 
     /// Returns the case that one run solves.
@@ -306,28 +255,44 @@ impl Sweep {
             method,
             seed,
         } = planned;
-        let mut case = self.side(method);
+        let mut case = method.map_or_else(|| self.case.clone(), |method| self.side(method));
         case.settings.seed = Some(seed);
-        match self.parameter {
-            Parameter::Angle => {
+        match &self.varied {
+            Varied::Parameter(name) => {
+                let index = case.draft.parameter_named(name)?;
+                case.draft = case.draft.with_parameters([(index, value)])?;
+            }
+            Varied::Angle => {
                 case.draft = self.motion.reshaped(&case.draft, self.vertex, value)?;
             }
-            Parameter::Radius => {
-                let fillet = self.fillet()?;
-                if !(1e-6..0.999).contains(&(value / fillet.largest())) {
-                    let why = format!(
-                        "takes radii from {} to below {}",
-                        rounded(1e-6 * fillet.largest(), 2),
-                        rounded(fillet.largest(), 4)
-                    );
-                    return Err(Fault::new(Place::Vertex(self.vertex), why));
-                }
-                case.draft.outlines[self.vertex.outline] = fillet.rounded(value);
-                case.draft.renumber_results(&self.case.draft.outlines);
-            }
-            other => other.set(&mut case, value),
+            Varied::Radius => case.draft = self.rounded_draft(value)?,
+            setting => setting.set(&mut case, value),
         }
         case.settings.check().map(|()| case)
+    }
+
+    /// Returns whether the sweep is of a problem, as [`Case::posed`] gives it. The value of the
+    /// parameter that is varied does not matter.
+    #[cfg(feature = "gui")]
+    pub(crate) fn is_of(&self, posed: &Draft) -> bool {
+        let own = self.case.posed();
+        let Some(index) = self.varied.index_in(posed) else {
+            return own == *posed;
+        };
+        let value = posed.parameters[index].value;
+        self.varied.index_in(&own) == Some(index)
+            && own
+                .with_parameters([(index, value)])
+                .is_ok_and(|moved| moved == *posed)
+    }
+
+    /// Lists the parameters that keep their values throughout.
+    pub(crate) fn given_parameters(&self) -> Vec<ParameterReport> {
+        let mut parameters = ParameterReport::all(&self.case.draft);
+        if let Some(index) = self.varied.index_in(&self.case.draft) {
+            parameters.remove(index);
+        }
+        parameters
     }
 
     /// Sets a run up. `shared` is the reference solver of the last run, if that had the same
@@ -345,51 +310,6 @@ impl Sweep {
         let reference_solver =
             shared.unwrap_or_else(|| setup.reference_solver(None).at_least(QUOTED_TOLERANCE));
         Run::new(&setup, reference_solver, budget)
-    }
-
-    /// Measures a run that has ended.
-    fn sample(&self, planned: PlannedRun, run: &Run, stopped: Stopped) -> Result<Sample, Fault> {
-        let Solution {
-            problem,
-            intensities: terms,
-            ..
-        } = &**run.solution();
-        let term = terms
-            .iter()
-            .position(|term| problem.domain.corners[term.corner].id == self.vertex);
-        let mut own = Measured::unmeasured(f64::NAN);
-        let mut direct = Measured::unmeasured(f64::NAN);
-        if let Some(term) = term {
-            own = plotted_gamma(run.solution(), term);
-            if let Some(reference) = run.reference() {
-                direct = plotted_gamma(&reference.solution, term);
-            }
-        }
-        let exact = run.solution().exact_errors()?[0].filter(|_| !problem.equation.is_eigen());
-        let errors = match run.reference() {
-            Some(reference) => Truth::new(&reference.solution, 0)?.errors(run.solution()),
-            None => Errors::UNKNOWN,
-        };
-        let draft = self.case_at(planned)?.draft;
-        let direct_solution = run.reference().map(|reference| &*reference.solution);
-        Ok(Sample {
-            error_h1: errors[Norm::H1],
-            error_max: errors[Norm::Max],
-            error: exact.unwrap_or(run.estimate()),
-            is_bound: exact.is_none() && run.estimate() > BOUND_RATIO * run.record().error,
-            exponent: term.map_or(f64::NAN, |k| terms[k].exponent),
-            gamma: own.value,
-            gamma_error: own.error,
-            direct_gamma: direct.value,
-            direct_gamma_error: direct.error,
-            peak_gradient: None,
-            seconds: run.record().seconds,
-            stopped: Some(stopped.name().into()),
-            refused: None,
-            is_unsolved: false,
-            is_on_patches: run.solution().is_on_patches(),
-            results: SampledResult::of_run(&draft, run.solution(), direct_solution),
-        })
     }
 }
 

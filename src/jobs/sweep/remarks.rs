@@ -1,7 +1,8 @@
 //! What a sweep must own up to: values with no run, runs that failed, and runs that were not made.
 
-use super::{Sample, Swept};
-use crate::notation::quoted;
+use super::{Sample, Swept, Varied};
+use crate::notation::{Choice, quoted};
+use crate::numerics::Stopped;
 
 /// Some runs of a sweep have a trouble for the same reason.
 struct SharedReason {
@@ -30,13 +31,10 @@ impl Swept {
         values
     }
 
-    /// Writes some values of the parameter between commas.
+    /// Writes some of the values between commas.
     fn listed(&self, values: &[f64]) -> String {
-        let parameter = self.plan.parameter;
-        let words: Vec<_> = values
-            .iter()
-            .map(|&value| parameter.written(value))
-            .collect();
+        let varied = &self.plan.varied;
+        let words: Vec<_> = values.iter().map(|&value| varied.written(value)).collect();
         words.join(", ")
     }
 
@@ -84,12 +82,31 @@ impl Swept {
         sentences
     }
 
+    /// Writes the values at which a direct solve has missed its tolerance, if there are any. That of
+    /// a radius is only an aim, since it is far finer than its peak needs.
+    pub(crate) fn unconverged(&self) -> Option<String> {
+        if !self.plan.is_direct() || self.plan.varied == Varied::Radius {
+            return None;
+        }
+        self.listed_where(|sample| {
+            sample
+                .stopped
+                .as_deref()
+                .is_some_and(|stopped| stopped != Stopped::Converged.name())
+        })
+    }
+
     /// Writes a sentence for each way in which a plot of the sweep lacks a point or may mislead.
     #[cfg(feature = "gui")]
     pub(crate) fn caveats(&self) -> Vec<String> {
         let mut sentences = self.refusals();
         if let Some(values) = self.listed_where(|sample| !sample.is_sound()) {
             sentences.push(format!("A run at {values} diverged, and is left out."));
+        }
+        if let Some(values) = self.unconverged() {
+            sentences.push(format!(
+                "At {values} the solve missed its tolerance, so it has fewer digits."
+            ));
         }
         let unbounded =
             self.listed_where(|sample| sample.peak_gradient.is_some_and(f64::is_infinite));

@@ -2,14 +2,25 @@
 
 use serde_json::{Value, json};
 
-use super::{Parameter, PlannedRun, Sample, Swept, result_heading};
+use super::{PlannedRun, Sample, Swept, Varied, result_heading};
 use crate::io::Case;
 use crate::io::export::origin::Origin;
 use crate::io::export::tables::{cell, csv, text_cell};
+use crate::jobs::DIRECT;
 use crate::notation::Choice;
 use crate::numerics::train::{Enrichment, Method};
 
 const DIRECT_COLUMNS: &[&str] = &[
+    "error",
+    "exponent",
+    "gamma",
+    "gamma_error",
+    "seconds",
+    "stopped",
+    "method",
+    "gamma_vertex",
+];
+const RADIUS_COLUMNS: &[&str] = &[
     "peak_gradient",
     "exponent",
     "error",
@@ -46,7 +57,8 @@ pub(crate) struct Spread {
 /// diverged.
 pub(crate) struct SeedGroup<'a> {
     pub(crate) value: f64,
-    pub(crate) method: Method,
+    /// A direct solve has no method.
+    pub(crate) method: Option<Method>,
     pub(crate) samples: Vec<&'a Sample>,
 }
 
@@ -78,6 +90,10 @@ fn origin_of(case: &Case, is_on_patches: bool) -> Origin {
     Origin::of_plan(&plan, case.situation())
 }
 
+fn method_name(method: Option<Method>) -> &'static str {
+    method.map_or(DIRECT, Choice::name)
+}
+
 impl Swept {
     pub(crate) fn runs(&self) -> impl Iterator<Item = (PlannedRun, &Sample)> {
         self.plan.planned_runs().zip(&self.samples)
@@ -99,14 +115,9 @@ impl Swept {
             })
     }
 
-    /// Returns whether the sweep solves directly, and trains nothing.
-    pub(crate) fn is_direct(&self) -> bool {
-        self.plan.parameter == Parameter::Radius
-    }
-
     /// Returns the method and settings of a run, if one was trained.
     fn origin(&self, planned: PlannedRun, sample: &Sample) -> Option<Origin> {
-        if sample.refused.is_some() || self.is_direct() {
+        if sample.refused.is_some() || planned.method.is_none() {
             return None;
         }
         let case = self.plan.case_at(planned).ok()?;
@@ -115,27 +126,24 @@ impl Swept {
 
     /// Says which settings the runs were varied from, and which of them were on patches.
     pub(crate) fn origin_words(&self) -> String {
-        let case = self.plan.side(self.plan.methods[0]);
+        let Some(&method) = self.plan.trained_methods().first() else {
+            return format!("method={DIRECT}");
+        };
+        let case = self.plan.side(method);
         let Some(values) = self.listed_where(|sample| sample.is_on_patches) else {
             return origin_of(&case, false).words();
         };
         let are_all_on_patches = self
             .runs()
-            .filter(|(planned, sample)| planned.method.is_enriched() && sample.refused.is_none())
+            .filter(|(planned, sample)| {
+                planned.method.is_some_and(Method::is_enriched) && sample.refused.is_none()
+            })
             .all(|(_, sample)| sample.is_on_patches);
         let words = origin_of(&case, are_all_on_patches).words();
         if are_all_on_patches {
             words
         } else {
             format!("{words}, with runs on patches at {values}")
-        }
-    }
-
-    fn method_name(&self, method: Method) -> &'static str {
-        if self.is_direct() {
-            "direct"
-        } else {
-            method.name()
         }
     }
 
@@ -151,9 +159,9 @@ impl Swept {
             + 1
     }
 
-    /// Returns the name of a value, if the parameter is a choice.
+    /// Returns the name of a value, if a choice is varied.
     fn choice_name(&self, value: f64) -> Option<&'static str> {
-        self.plan.parameter.choices().get(value as usize).copied()
+        self.plan.varied.choices().get(value as usize).copied()
     }
 
     fn value_json(&self, value: f64) -> Value {
@@ -165,7 +173,7 @@ impl Swept {
     fn run_json(&self, planned: PlannedRun, sample: &Sample) -> Value {
         let mut entry = json!({
             "value": self.value_json(planned.value),
-            "method": self.method_name(planned.method),
+            "method": method_name(planned.method),
             "seed": planned.seed,
         });
         for part in [json!(sample), json!(self.origin(planned, sample))] {
@@ -181,7 +189,7 @@ impl Swept {
     fn group_json(&self, group: &SeedGroup) -> Value {
         let mut entry = json!({
             "value": self.value_json(group.value),
-            "method": self.method_name(group.method),
+            "method": method_name(group.method),
             "runs": group.samples.len(),
         });
         let spreads = [
@@ -214,56 +222,68 @@ impl Swept {
             .map(|(planned, sample)| self.run_json(planned, sample));
         let medians = self.groups().map(|group| self.group_json(&group));
         let mut report = json!({
-            "method": self.method_name(self.plan.methods[0]),
-            "varied": self.plan.parameter.name(),
+            "method": method_name(self.plan.trained_methods().first().copied()),
+            "varied": self.plan.varied.name(),
             "vertex": self.vertex_number(),
             "samples": samples.collect::<Vec<_>>(),
             "medians": medians.collect::<Vec<_>>(),
             "is_finished": self.is_finished(),
         });
-        if self.plan.parameter == Parameter::Angle {
+        let parameters = self.plan.given_parameters();
+        if !parameters.is_empty() {
+            report["parameters"] = json!(parameters);
+        }
+        if self.plan.varied == Varied::Angle {
             report["motion"] = json!(self.plan.motion);
         }
         report
     }
 
-    /// Returns a run's value, and then its cells under [`DIRECT_COLUMNS`] or [`TRAINED_COLUMNS`].
+    /// Lists the columns of the table between those of the value and of the results.
+    fn columns(&self) -> &'static [&'static str] {
+        if self.plan.varied == Varied::Radius {
+            RADIUS_COLUMNS
+        } else if self.plan.is_direct() {
+            DIRECT_COLUMNS
+        } else {
+            TRAINED_COLUMNS
+        }
+    }
+
+    /// Returns a run's cell in one of those columns.
+    fn cell_in(&self, column: &str, planned: PlannedRun, sample: &Sample) -> String {
+        match column {
+            "error" => cell(sample.error),
+            "error_h1" => cell(sample.error_h1),
+            "error_max" => cell(sample.error_max),
+            "is_bound" => sample.is_bound.to_string(),
+            "exponent" => cell(sample.exponent),
+            "gamma" => cell(sample.gamma),
+            "gamma_error" => cell(sample.gamma_error),
+            "gamma_vertex" => self.vertex_number().to_string(),
+            "direct_gamma" => cell(sample.direct_gamma),
+            "peak_gradient" => cell(sample.peak_gradient.unwrap_or(f64::NAN)),
+            "seconds" => cell(sample.seconds),
+            "stopped" => sample.stopped.clone().unwrap_or_else(|| "refused".into()),
+            "method" => method_name(planned.method).into(),
+            "settings" => self
+                .origin(planned, sample)
+                .map_or_else(String::new, |origin| origin.settings()),
+            "run_seed" => planned.seed.to_string(),
+            _ => unreachable!("there is no column {column}"),
+        }
+    }
+
+    /// Returns a run's value, and then its cells under [`Self::columns`].
     fn row(&self, planned: PlannedRun, sample: &Sample) -> Vec<String> {
         let value = self
             .choice_name(planned.value)
             .map_or_else(|| cell(planned.value), String::from);
-        let stopped = sample.stopped.clone().unwrap_or_else(|| "refused".into());
-        let method = self.method_name(planned.method).into();
-        if self.is_direct() {
-            let peak = sample.peak_gradient.unwrap_or(f64::NAN);
-            return vec![
-                value,
-                cell(peak),
-                cell(sample.exponent),
-                cell(sample.error),
-                cell(sample.seconds),
-                stopped,
-                method,
-            ];
-        }
-        let settings = self.origin(planned, sample).map(|origin| origin.settings());
-        vec![
-            value,
-            cell(sample.error),
-            cell(sample.exponent),
-            cell(sample.gamma),
-            cell(sample.direct_gamma),
-            cell(sample.seconds),
-            cell(sample.gamma_error),
-            sample.is_bound.to_string(),
-            stopped,
-            method,
-            settings.unwrap_or_default(),
-            planned.seed.to_string(),
-            cell(sample.error_h1),
-            cell(sample.error_max),
-            self.vertex_number().to_string(),
-        ]
+        let cells = self
+            .columns()
+            .iter()
+            .map(|column| self.cell_in(column, planned, sample));
+        [value].into_iter().chain(cells).collect()
     }
 
     /// Returns the headings of the columns that hold the problem's results. Their prefixes keep a
@@ -291,13 +311,8 @@ impl Swept {
 
     /// Writes a CSV file, with a row for each run.
     pub(crate) fn table(&self) -> Vec<u8> {
-        let columns = if self.is_direct() {
-            DIRECT_COLUMNS
-        } else {
-            TRAINED_COLUMNS
-        };
-        let mut header = vec![self.plan.parameter.name()];
-        header.extend(columns.iter().map(|&column| column.to_owned()));
+        let mut header = vec![self.plan.varied.name()];
+        header.extend(self.columns().iter().map(|&column| column.to_owned()));
         header.extend(self.result_headings());
         let rows = self.runs().map(|(planned, sample)| {
             [self.row(planned, sample), self.result_cells(sample)].concat()

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{AngleMotion, Parameter, Sample, Sweep, Swept};
+use super::{AngleMotion, Sample, Sweep, Swept, Varied};
 use crate::io;
 use crate::notation::Choice;
 use crate::numerics::train::{Budget, Method};
@@ -17,6 +17,7 @@ pub(crate) struct Stored {
     /// Before format 3, it was always the vertex that moved.
     #[serde(default)]
     motion: AngleMotion,
+    /// A direct sweep has no methods.
     methods: Vec<String>,
     seeds: u64,
     iterations: Option<usize>,
@@ -27,7 +28,7 @@ impl Swept {
     pub(crate) fn stored(&self) -> Stored {
         let Sweep {
             case,
-            parameter,
+            varied,
             values,
             motion,
             methods,
@@ -37,12 +38,9 @@ impl Swept {
         } = &self.plan;
         Stored {
             problem: io::problem_text(case),
-            vary: parameter.name(),
+            vary: varied.name(),
             vertex: self.vertex_number(),
-            values: values
-                .iter()
-                .map(|&value| parameter.written(value))
-                .collect(),
+            values: values.iter().map(|&value| varied.written(value)).collect(),
             methods: methods.iter().map(|method| method.name().into()).collect(),
             motion: *motion,
             seeds: *seeds,
@@ -54,16 +52,16 @@ impl Swept {
     /// Restores a sweep, or returns `None` if the stored one is damaged.
     pub(crate) fn restored(stored: Stored) -> Option<Self> {
         let case = io::parse_problem("", &stored.problem).ok()?.case;
-        let parameter = Parameter::named(&stored.vary).ok()?;
+        let varied = Varied::named(&stored.vary, &case.draft).ok()?;
         let plan = Sweep {
             vertex: case.draft.numbered(stored.vertex)?,
             case,
-            parameter,
             values: stored
                 .values
                 .iter()
-                .map(|word| parameter.read(word).ok())
+                .map(|word| varied.read(word).ok())
                 .collect::<Option<_>>()?,
+            varied,
             methods: stored
                 .methods
                 .iter()

@@ -1,16 +1,19 @@
 //! The job that works through a sweep, one step of one run at a time.
 
-use super::{Parameter, PlannedRun, Sample, Sweep, Swept};
+use super::{PlannedRun, Sample, Sweep, Swept, Varied};
 use crate::numerics::solve::Solver;
 use crate::numerics::train::{ReferenceSolver, Run};
 use crate::numerics::{Interrupt, Job, Stopped};
-use crate::physics::{Fault, Place};
+use crate::physics::Fault;
 use crate::platform::Stopwatch;
 
 /// A rounded shape is solved to this tolerance. The peak of |∇u| has about two digits fewer.
 const ROUNDED_TOLERANCE: f64 = 1e-7;
 
-/// A sweep of a radius has a direct solve in place of each run.
+/// Any other direct solve has this tolerance, unless the sweep's budget has another.
+const USUAL_TOLERANCE: f64 = 1e-6;
+
+/// A direct sweep has a solve in place of each run.
 struct TimedSolve {
     solver: Solver,
     clock: Stopwatch,
@@ -18,7 +21,7 @@ struct TimedSolve {
 
 /// The next run can reuse the reference solver of the last, if both have the same problem.
 struct LastReference {
-    /// The parameter had this value in the last run.
+    /// What is varied had this value in the last run.
     value: f64,
     solver: ReferenceSolver,
 }
@@ -63,15 +66,25 @@ impl Sweeper {
             under_way
         } else {
             let problem = plan.case_at(planned)?.setup()?.problem;
+            let usual = if plan.varied == Varied::Radius {
+                ROUNDED_TOLERANCE
+            } else {
+                USUAL_TOLERANCE
+            };
             TimedSolve {
-                solver: Solver::new(&problem, ROUNDED_TOLERANCE)?,
+                solver: Solver::new(&problem, plan.budget.tolerance.unwrap_or(usual))?,
                 clock: Stopwatch::start(),
             }
         };
-        if solve.solver.step(interrupt)?.is_some() {
-            return plan
-                .rounded_sample(planned, solve.solver, solve.clock.seconds())
-                .map(Some);
+        let has_ended = solve.solver.step(interrupt)?.is_some();
+        let seconds = solve.clock.seconds();
+        let is_late = plan.budget.seconds.is_some_and(|most| seconds > most);
+        if interrupt() {
+            return Ok(None);
+        }
+        if has_ended || is_late && solve.solver.news().is_some() {
+            let answer = solve.solver.into_answer();
+            return plan.solved_sample(planned, &answer, seconds).map(Some);
         }
         self.solve = Some(solve);
         Ok(None)
@@ -87,31 +100,22 @@ impl Sweeper {
         let mut run = if let Some(under_way) = self.run.take() {
             under_way
         } else {
-            // Of the parameters that train, only the angle changes the problem.
             let shared = self
                 .last_reference
                 .take()
-                .filter(|last| plan.parameter != Parameter::Angle || last.value == planned.value);
+                .filter(|last| !plan.varied.changes_problem() || last.value == planned.value);
             Box::new(plan.begin_run(planned, shared.map(|last| last.solver))?)
         };
         let Some(stopped) = run.step(interrupt)? else {
             self.run = Some(run);
             return Ok(None);
         };
-        let sample = plan.sample(planned, &run, stopped)?;
+        let sample = plan.trained_sample(planned, &run, stopped)?;
         self.last_reference = Some(LastReference {
             value: planned.value,
             solver: run.into_reference_solver(),
         });
         Ok(Some(sample))
-    }
-}
-
-fn refused(fault: Fault) -> Sample {
-    Sample {
-        is_unsolved: fault.place == Place::Unsolved,
-        refused: Some(fault.message),
-        ..Sample::blank()
     }
 }
 
@@ -121,15 +125,17 @@ impl Job for Sweeper {
         let Some(planned) = self.swept.plan.planned_runs().nth(self.swept.samples.len()) else {
             return Ok(Some(Stopped::Finished));
         };
-        let advanced = if self.swept.is_direct() {
+        let advanced = if self.swept.plan.is_direct() {
             self.advance_solve(planned, interrupt).map_err(|mut fault| {
-                fault.message.insert_str(0, "with the vertex rounded, ");
+                if self.swept.plan.varied == Varied::Radius {
+                    fault.message.insert_str(0, "with the vertex rounded, ");
+                }
                 fault
             })
         } else {
             self.advance_run(planned, interrupt)
         };
-        let next = advanced.unwrap_or_else(|fault| Some(refused(fault)));
+        let next = advanced.unwrap_or_else(|fault| Some(Sample::of_fault(fault)));
         self.is_news = !interrupt() && next.is_some();
         if interrupt() {
             return Ok(Some(Stopped::Cancelled));

@@ -4,17 +4,18 @@ use super::*;
 use crate::io::chart::Pen;
 use crate::model::{Draft, ResultFormula};
 use crate::numerics::drive;
+use crate::numerics::measure::Norm;
 use crate::numerics::train::Enrichment;
 
 /// This is ∫u for −Δu = 1 on the L-shape, from hp finite elements.
 const L_SHAPE_INTEGRAL: f64 = 0.214_075_802_69;
 
-fn plan(parameter: Parameter, values: &[f64]) -> Sweep {
+fn plan(varied: Varied, values: &[f64]) -> Sweep {
     let draft = Draft::l_shape("", "1");
     Sweep {
         vertex: VertexId::new(&draft.outlines, 0, 0),
         case: draft.into(),
-        parameter,
+        varied,
         values: values.into(),
         motion: AngleMotion::default(),
         methods: vec![Method::Sepinn],
@@ -49,14 +50,14 @@ fn made_up(values: &[f64]) -> Swept {
         ..Sample::blank()
     };
     Swept {
-        plan: plan(Parameter::Width, values),
+        plan: plan(Varied::Width, values),
         samples: vec![sample; values.len()],
     }
 }
 
 #[test]
 fn each_sample_records_the_results_or_why_it_has_none() {
-    let mut plan = plan(Parameter::Width, &[8.0]);
+    let mut plan = plan(Varied::Width, &[8.0]);
     plan.budget.iterations = Some(20);
     add_result(&mut plan, "=Volume, in $", "integral");
     add_result(&mut plan, "Outside", "u(5, 5)");
@@ -75,7 +76,7 @@ fn each_sample_records_the_results_or_why_it_has_none() {
     assert_eq!(report["medians"][0]["results"][0]["value"], volume.value);
     let table = String::from_utf8(swept.table()).unwrap();
     assert!(table.contains(",\"result: =Volume, in $\","), "{table}");
-    let chart = swept.result_chart(0);
+    let chart = swept.chart(Plotted::Result(0), Norm::L2, &[]);
     assert_eq!(chart.title, "=Volume, in dollar against width");
     assert_eq!(chart.series[0].points, [[8.0, volume.value]]);
     assert_eq!(chart.series[1].points, [[8.0, volume.direct_value]]);
@@ -86,7 +87,7 @@ fn each_sample_records_the_results_or_why_it_has_none() {
 /// Edges 3 and 4 are mirror images. Rounding vertex 1 adds an edge before them.
 #[test]
 fn a_result_keeps_its_edges_when_a_vertex_is_rounded() {
-    let mut plan = plan(Parameter::Radius, &[0.1]);
+    let mut plan = plan(Varied::Radius, &[0.1]);
     add_result(&mut plan, "Ratio", "flux(3)/flux(4)");
     let ratio = finished(plan).samples[0].result(0).value;
     assert!((ratio - 1.0).abs() < 1e-5, "{ratio}");
@@ -94,10 +95,10 @@ fn a_result_keeps_its_edges_when_a_vertex_is_rounded() {
 
 #[test]
 fn an_angle_opens_to_359_degrees_and_every_refused_value_is_named() {
-    let swept = finished(plan(Parameter::Angle, &[330.0, 359.0, 400.0, 500.0]));
+    let swept = finished(plan(Varied::Angle, &[330.0, 359.0, 400.0, 500.0]));
     assert!((swept.samples[1].exponent - 180.0 / 359.0).abs() < 1e-9);
     assert!(swept.refusals()[0].starts_with("No run at 400, 500: "));
-    let chart = &swept.charts(Norm::L2, &[])[0];
+    let chart = swept.chart(Plotted::Error, Norm::L2, &[]);
     let marks: Vec<_> = chart.marks.iter().map(|mark| mark.at).collect();
     assert_eq!(marks, [400.0, 500.0]);
 
@@ -113,7 +114,7 @@ fn an_angle_opens_to_359_degrees_and_every_refused_value_is_named() {
 
 #[test]
 fn a_run_on_patches_is_labelled_so() {
-    let mut plan = plan(Parameter::SEED, &[0.0]);
+    let mut plan = plan(Varied::SEED, &[0.0]);
     plan.case.draft.source = "x < -0.5".into();
     assert_eq!(plan.case.plan().enrichment, Enrichment::Series);
     let swept = finished(plan);
@@ -132,8 +133,8 @@ fn a_run_on_patches_is_labelled_so() {
 fn an_earlier_sweep_leaves_the_axis_as_it_is() {
     let present = made_up(&[4.0, 8.0]);
     let earlier = made_up(&[2.0, 6.0, 500.0]);
-    let alone = &present.charts(Norm::L2, &[])[0];
-    let overlaid = &present.charts(Norm::L2, &[("Sweep 1".into(), &earlier)])[0];
+    let alone = present.chart(Plotted::Error, Norm::L2, &[]);
+    let overlaid = present.chart(Plotted::Error, Norm::L2, &[("Sweep 1".into(), &earlier)]);
     assert_eq!(overlaid.horizontal_range(), alone.horizontal_range());
     assert_eq!(overlaid.series[1].points, [[6.0, 1e-3]]);
 }
@@ -142,7 +143,7 @@ fn an_earlier_sweep_leaves_the_axis_as_it_is() {
 fn a_method_has_its_own_colour_wherever_it_is_listed() {
     let mut swept = made_up(&[4.0]);
     swept.plan.methods = vec![Method::Pinn, Method::Sepinn];
-    let chart = &swept.charts(Norm::L2, &[])[0];
+    let chart = swept.chart(Plotted::Error, Norm::L2, &[]);
     assert!(chart.series[0].colour == Pen::of_method(Method::Pinn));
     assert!(chart.series[1].colour == Pen::of_method(Method::Sepinn));
 }
@@ -162,9 +163,116 @@ fn a_kept_sweep_of_format_3_comes_back_with_its_results() {
     assert_eq!(report["motion"], "edges");
     assert_eq!(report["is_finished"], false);
     assert_eq!(report["samples"][0]["results"][0]["value"], 0.214_076);
-    assert_eq!(swept.charts(Norm::L2, &[])[0].value, "1 of 2 runs");
+    assert_eq!(
+        swept.chart(Plotted::Error, Norm::L2, &[]).value,
+        "1 of 2 runs"
+    );
 
     let kept_again = toml::to_string(&swept.stored()).unwrap();
     let again = Swept::restored(toml::from_str(&kept_again).unwrap()).unwrap();
     assert_eq!(again.report(), report);
+}
+
+/// Plans a direct sweep of a preset.
+fn direct_plan(preset: &str, name: &str, values: &[f64]) -> Sweep {
+    let case = crate::io::load_problem(format!("preset:{preset}")).unwrap();
+    let varied = Varied::named(name, &case.draft).unwrap();
+    Sweep {
+        vertex: sharpest(&case.draft.domain().unwrap()),
+        case,
+        methods: Vec::new(),
+        budget: Budget::default(),
+        ..plan(varied, values)
+    }
+}
+
+/// On the sector, γ is 4/(π(4 − λ²)).
+#[test]
+fn a_parameter_named_angle_wins_and_opens_a_sector_to_359_degrees() {
+    let swept = finished(direct_plan(
+        "sector",
+        "angle",
+        &[185.0, 270.0, 359.0, 360.0],
+    ));
+    assert_eq!(swept.plan.varied, Varied::Parameter("angle".into()));
+    for (planned, sample) in swept.runs().take(3) {
+        let exponent = 180.0 / planned.value;
+        let gamma = 4.0 / (std::f64::consts::PI * (4.0 - exponent * exponent));
+        assert!((sample.exponent - exponent).abs() < 1e-9, "{sample:?}");
+        assert!((sample.gamma - gamma).abs() < 1e-5, "{sample:?}");
+        assert_eq!(sample.result(0).value, sample.gamma);
+    }
+    assert!(swept.refusals()[0].contains("cannot be 360"));
+    assert_eq!(
+        swept.plots(),
+        [
+            Plotted::Result(0),
+            Plotted::Result(1),
+            Plotted::Gamma,
+            Plotted::Exponent
+        ]
+    );
+    let chart = swept.chart(Plotted::Exponent, Norm::L2, &[]);
+    assert_eq!(
+        chart.series[0].points[1],
+        [270.0, swept.samples[1].exponent]
+    );
+    assert_eq!(swept.report()["samples"][0]["method"], "direct");
+}
+
+#[test]
+fn a_value_that_breaks_the_outline_leaves_a_gap() {
+    let mut plan = direct_plan("hidden-source", "x0", &[-0.5, 0.25, 0.75]);
+    plan.case.draft.parameters[0].range = None;
+    let swept = finished(plan);
+    assert!(swept.refusals()[0].starts_with("No run at -0.5: "));
+    let [near, far] = [1, 2].map(|k| swept.samples[k].result(1).value);
+    assert!(near > 12.5 && far < 12.5, "{near} {far}");
+    assert_eq!(swept.report()["parameters"][0]["name"], "y0");
+    assert!(!swept.plots().contains(&Plotted::Gamma));
+}
+
+#[test]
+fn each_value_of_a_parameter_is_trained_against_its_own_direct_solve() {
+    let mut plan = direct_plan("sector", "angle", &[200.0, 300.0]);
+    plan.methods = vec![Method::Sepinn];
+    plan.budget.iterations = Some(1);
+    for (planned, sample) in finished(plan).runs() {
+        let gamma = 4.0 / (std::f64::consts::PI * (4.0 - (180.0 / planned.value).powi(2)));
+        assert!((sample.direct_gamma - gamma).abs() < 1e-5, "{sample:?}");
+    }
+}
+
+#[test]
+fn a_built_in_sweep_frees_the_coordinates_that_it_moves() {
+    for (varied, value) in [(Varied::Angle, 250.0), (Varied::Radius, 0.1)] {
+        let mut plan = plan(varied, &[value]);
+        plan.case.draft.outlines[0][0]
+            .formulas
+            .insert(VertexNumber::X, "1 - 1".into());
+        let planned = plan.planned_runs().next().unwrap();
+        let draft = plan.case_at(planned).unwrap().draft;
+        assert_eq!(draft.with_parameters([]), Ok(draft));
+    }
+}
+
+#[cfg(feature = "gui")]
+#[test]
+fn a_direct_sweep_of_a_parameter_is_kept_and_belongs_to_each_of_its_values() {
+    let swept = finished(direct_plan("hidden-source", "power", &[10.0]));
+    let text = toml::to_string(&swept.stored()).unwrap();
+    let again = Swept::restored(toml::from_str(&text).unwrap()).unwrap();
+    assert_eq!(again.report(), swept.report());
+
+    let posed = swept.plan.case.posed();
+    assert!(
+        swept
+            .plan
+            .is_of(&posed.with_parameters([(2, 80.0)]).unwrap())
+    );
+    assert!(
+        !swept
+            .plan
+            .is_of(&posed.with_parameters([(0, 0.3)]).unwrap())
+    );
 }

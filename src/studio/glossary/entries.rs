@@ -512,6 +512,6 @@ const LEARNING: &[GlossaryEntry] = &[
     GlossaryEntry {
         name: "Sweep",
         spellings: &["sweep"],
-        meaning: "A series of runs in which one setting changes, to see what that setting does.",
+        meaning: "A series of runs in which one parameter or setting changes, to see what it does.",
     },
 ];

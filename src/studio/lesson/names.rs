@@ -4,7 +4,8 @@
 use std::path::Path;
 
 use crate::io::lesson::{Criterion, Lesson, LessonStep, chosen};
-use crate::jobs::sweep::Parameter;
+use crate::jobs::sweep::Varied;
+use crate::model::Draft;
 use crate::notation::Choice;
 use crate::studio::document::comparable;
 use crate::studio::state::{ControlGroup, Hidden, Tab};
@@ -19,7 +20,7 @@ impl Lesson {
     /// Refuses a lesson that the window could not show.
     pub(in crate::studio) fn checked(self) -> Result<Self, String> {
         for (step, number) in self.steps.iter().zip(1..) {
-            step.check()
+            step.check(self.problem_of(step).map(|case| &case.draft))
                 .map_err(|why| format!("step {number}: {why}"))?;
         }
         Ok(self)
@@ -41,7 +42,8 @@ fn all_named<T: Choice>(names: &[String]) -> Vec<T> {
 }
 
 impl LessonStep {
-    fn check(&self) -> Result<(), String> {
+    /// Checks the names in a step. `draft` is the problem that the lesson has set by then, if any.
+    fn check(&self, draft: Option<&Draft>) -> Result<(), String> {
         check_names::<Tab>("tab", &self.tab)?;
         check_names::<Hidden>("hide", self.hide.iter().flatten())?;
         check_names::<ControlGroup>("controls", self.controls.iter().flatten())?;
@@ -51,7 +53,8 @@ impl LessonStep {
             }
         }
         if let Some(name) = &self.sweep {
-            Parameter::named(name).map_err(|why| format!("in `sweep`, {why}"))?;
+            Varied::named(name, draft.unwrap_or(&Draft::default()))
+                .map_err(|why| format!("in `sweep`, {why}"))?;
         }
         if let Some(case) = &self.case {
             comparable(case.clone(), "`problem`")?;
@@ -63,8 +66,8 @@ impl LessonStep {
         Tab::named(self.tab.as_ref()?)
     }
 
-    pub(in crate::studio) fn swept_parameter(&self) -> Option<Parameter> {
-        Parameter::named(self.sweep.as_ref()?).ok()
+    pub(in crate::studio) fn varied(&self, draft: &Draft) -> Option<Varied> {
+        Varied::named(self.sweep.as_ref()?, draft).ok()
     }
 
     /// Returns the controls that the step needs, or `None` if it leaves all of them.

@@ -186,7 +186,7 @@ impl LiveValues<'_> {
     /// Returns the sweep in view, if it is of this problem and varies what the form says.
     fn sweep(&self) -> Option<&Swept> {
         let sweep = self.study.present_sweep()?;
-        (sweep.plan.parameter == self.viewer.sweep_form.parameter).then_some(sweep)
+        (sweep.plan.varied == self.viewer.sweep_form.varied).then_some(sweep)
     }
 
     fn sweep_errors(&self) -> Option<impl Iterator<Item = f64>> {

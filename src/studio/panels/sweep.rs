@@ -1,5 +1,5 @@
-//! This panel varies one setting in the background, and plots the error, γ and the problem's
-//! results against it.
+//! This panel varies one parameter or setting in the background, and plots the problem's results, γ,
+//! λ or the error against it.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, Checkbox, ComboBox, Grid, PopupCloseBehavior, ProgressBar, TextEdit, Ui};
@@ -8,8 +8,9 @@ use strum::VariantArray;
 use super::explained::{self, BelowPlot};
 use crate::geometry::VertexId;
 use crate::io::Case;
-use crate::io::chart::Chart;
-use crate::jobs::sweep::{AngleMotion, MOST_SEEDS, Parameter, Sweep};
+use crate::io::chart::{Chart, Key, Mark, Pen, Style};
+use crate::jobs::sweep::{AngleMotion, MOST_SEEDS, Plotted, Sweep, Swept, Varied};
+use crate::model::Draft;
 use crate::numerics::train::{Budget, Method, Recipe};
 use crate::studio::forms::{SweepForm, can_race, training_words};
 use crate::studio::number::NumberField;
@@ -17,6 +18,7 @@ use crate::studio::study::{Study, Sweeping};
 use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
 
+const DIRECT_TITLE: &str = "Direct solve";
 /// At most so many earlier sweeps are drawn with the one in view.
 const OVERLAID: usize = 2;
 /// A row of controls has about this height.
@@ -24,27 +26,31 @@ const ROW: f32 = 32.0;
 /// The form for the next sweep has about this height.
 const FORM: f32 = 7.5 * ROW;
 
-fn meaning(parameter: Parameter) -> &'static str {
-    match parameter {
-        Parameter::Width => "The width of every hidden layer",
-        Parameter::Depth => "The number of hidden layers",
-        Parameter::Penalty => "The weight of the edges in the loss",
-        Parameter::Radius => {
+fn meaning(varied: &Varied) -> &'static str {
+    match varied {
+        Varied::Parameter(_) => "One of the problem's own parameters",
+        Varied::Width => "The width of every hidden layer",
+        Varied::Depth => "The number of hidden layers",
+        Varied::Penalty => "The weight of the edges in the loss",
+        Varied::Radius => {
             "Round the selected vertex, and solve directly for the peak of |∇u|, or of the stress, there"
         }
-        Parameter::Angle => {
+        Varied::Angle => {
             "The selected vertex's angle in degrees, up to 359. The vertex moves or, if that \
              reaches more of the values, its two edges turn."
         }
-        Parameter::Setting(_) => parameter.setting().map_or("", |setting| setting.about),
+        Varied::Setting(_) => varied.setting().map_or("", |setting| setting.about),
     }
 }
 
-fn label(parameter: Parameter) -> String {
-    parameter.name().replace('-', " ")
+fn label(varied: &Varied) -> String {
+    varied.name().replace('-', " ")
 }
 
 fn titles(case: &Case, methods: &[Method]) -> String {
+    if methods.is_empty() {
+        return DIRECT_TITLE.into();
+    }
     methods
         .iter()
         .map(|&method| case.title_of(method))
@@ -54,7 +60,7 @@ fn titles(case: &Case, methods: &[Method]) -> String {
 
 fn name(sweep: &Sweeping) -> String {
     let plan = &sweep.swept.plan;
-    let methods = if plan.parameter == Parameter::Radius {
+    let methods = if plan.is_direct() {
         String::new()
     } else {
         format!(": {}", titles(&plan.case, &plan.methods))
@@ -64,25 +70,30 @@ fn name(sweep: &Sweeping) -> String {
     } else {
         ""
     };
-    format!(
-        "{}. {}{state}{methods}",
-        sweep.number,
-        label(plan.parameter)
-    )
+    format!("{}. {}{state}{methods}", sweep.number, label(&plan.varied))
+}
+
+fn plot_name(plotted: Plotted, plan: &Sweep) -> String {
+    let kind = plan.case.draft.kind;
+    match plotted {
+        Plotted::Error => "Error".into(),
+        Plotted::Gamma => format!("{} at vertex {}", kind.intensity_letter(), plan.vertex),
+        Plotted::Exponent => format!("Exponent λ at vertex {}", plan.vertex),
+        Plotted::Peak if kind.is_mechanical() => "Peak von Mises stress".into(),
+        Plotted::Peak => "Peak of |∇u|".into(),
+        Plotted::Result(index) => plan.results()[index].name.clone(),
+    }
 }
 
 /// Returns whether two sweeps vary the same thing on the same problem.
 fn is_alike(a: &Sweep, b: &Sweep) -> bool {
-    a.parameter == b.parameter
-        && a.vertex == b.vertex
-        && a.motion == b.motion
-        && a.case.posed() == b.case.posed()
+    a.varied == b.varied && a.vertex == b.vertex && a.motion == b.motion && a.is_of(&b.case.posed())
 }
 
 /// Says how the runs of a sweep are made.
 fn terms(plan: &Sweep) -> String {
-    if plan.parameter == Parameter::Radius {
-        return "Each radius is solved directly, and nothing is trained.".into();
+    if plan.is_direct() {
+        return "Each value is solved directly, and nothing is trained.".into();
     }
     let method = plan.methods.iter().find(|method| method.has_recipes());
     let side = plan.side(*method.unwrap_or(&plan.methods[0]));
@@ -112,7 +123,7 @@ fn remarks(ui: &mut Ui, study: &Study, sweep: &Sweeping, plots_result: bool) {
         let caveat = egui::RichText::new(text::sentence(&caveat)).size(12.0);
         ui.label(caveat.color(Palette::of(ui).weak));
     }
-    if swept.plan.parameter == Parameter::Angle {
+    if swept.plan.varied == Varied::Angle {
         widgets::remark(ui, swept.plan.motion.words());
     }
 }
@@ -132,7 +143,7 @@ impl SweepTab<'_> {
             .vertex
             .filter(|_| self.study.faults.is_empty())
             .ok_or("mend the problem first")?;
-        if form.parameter != Parameter::Radius
+        if !form.is_direct()
             && let Some(fault) = self.study.objection()
         {
             return Err(fault.message);
@@ -142,13 +153,19 @@ impl SweepTab<'_> {
             .split([',', ';', ' '])
             .filter(|word| !word.is_empty());
         let typed: Vec<f64> = words
-            .map(|word| form.parameter.read(word))
+            .map(|word| form.varied.read(word))
             .collect::<Result<_, _>>()?;
         let mut values = if typed.is_empty() { usual } else { typed };
         values.sort_by(f64::total_cmp);
+        let mut swept_case = form.swept_case(case);
+        if form.varied.is_parameter()
+            && let Some(domain) = &self.study.domain
+        {
+            swept_case.draft.meaning.results = case.draft.results_or_usual(domain);
+        }
         let plan = Sweep {
-            case: form.swept_case(case),
-            parameter: form.parameter,
+            case: swept_case,
+            varied: form.varied.clone(),
             vertex,
             values,
             motion: AngleMotion::default(),
@@ -162,9 +179,9 @@ impl SweepTab<'_> {
         plan.check().map(|()| plan)
     }
 
-    /// Returns whether all runs have one recipe. They have none for a radius.
+    /// Returns whether all runs have one recipe. A direct solve has none.
     fn has_one_recipe(&self) -> bool {
-        ![Parameter::Radius, Parameter::Setting("recipe")].contains(&self.form.parameter)
+        !self.form.is_direct() && self.form.varied != Varied::Setting("recipe")
     }
 
     fn counts_steps(&self) -> bool {
@@ -185,6 +202,17 @@ impl SweepTab<'_> {
         let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let button = Button::new(format!("{} ▾", titles(case, &methods))).truncate();
         let (menu, _) = MenuButton::from_button(button).config(stays).ui(ui, |ui| {
+            let may_be_direct = self.form.varied.changes_problem();
+            if may_be_direct
+                && ui
+                    .radio(methods.is_empty(), DIRECT_TITLE)
+                    .on_hover_text(
+                        "Train nothing. This is the quickest way to the problem's results.",
+                    )
+                    .clicked()
+            {
+                self.form.methods = Some(Vec::new());
+            }
             for &method in Method::VARIANTS
                 .iter()
                 .filter(|&&method| can_race(case, method))
@@ -192,14 +220,14 @@ impl SweepTab<'_> {
                 let mut chosen = methods.contains(&method);
                 if ui
                     .add_enabled(
-                        !chosen || methods.len() > 1,
+                        may_be_direct || !chosen || methods.len() > 1,
                         Checkbox::new(&mut chosen, case.title_of(method)),
                     )
                     .changed()
                 {
                     methods.retain(|&other| other != method);
                     methods.extend(chosen.then_some(method));
-                    self.form.methods.clone_from(&methods);
+                    self.form.methods = Some(methods.clone());
                 }
             }
         });
@@ -212,18 +240,18 @@ impl SweepTab<'_> {
         Grid::new("sweep").num_columns(2).show(ui, |ui| {
             let form = &mut *self.form;
             ui.label("Vary");
-            choose_parameter(ui, form, width);
+            choose_varied(ui, form, &self.case.draft, width);
             ui.end_row();
             ui.label("Values");
             let field = TextEdit::singleline(&mut form.values)
-                .hint_text(SweepForm::of(form.parameter, usual).values);
+                .hint_text(SweepForm::of(form.varied.clone(), usual).values);
             ui.add(field.desired_width(width - 8.0).margin(4))
                 .accessible_name("Values to try")
                 .on_hover_text(
                     "Type the values between commas, or leave this empty for the usual ones",
                 );
             ui.end_row();
-            if form.parameter != Parameter::Radius {
+            if form.varied != Varied::Radius {
                 ui.label("Methods");
                 self.choose_methods(ui);
                 ui.end_row();
@@ -249,7 +277,9 @@ impl SweepTab<'_> {
     /// Shows the form for the next sweep, with its button.
     fn form(&mut self, ui: &mut Ui) {
         let domain = self.study.domain.as_ref();
-        let usual = domain.map_or_else(Vec::new, |domain| self.form.parameter.usual_values(domain));
+        let usual = domain.map_or_else(Vec::new, |domain| {
+            self.form.varied.usual_values(&self.case.draft, domain)
+        });
         self.fields(ui, &usual);
         let plan = self.plan(usual);
         let can_start = plan.is_ok() && self.study.sweep_progress().is_none();
@@ -296,7 +326,11 @@ impl SweepTab<'_> {
         ui.horizontal(|ui| {
             let present = study.shown_sweep().map_or("Earlier sweeps".into(), name);
             let about = study.shown_sweep().map(|sweep| terms(&sweep.swept.plan));
-            let width = (ui.available_width() - 150.0).max(60.0);
+            let has_errors = study
+                .shown_sweep()
+                .is_none_or(|sweep| !sweep.swept.plan.is_direct());
+            let beside = if has_errors { 150.0 } else { 80.0 };
+            let width = (ui.available_width() - beside).max(60.0);
             let list = ComboBox::from_id_salt("sweeps")
                 .width(width)
                 .truncate()
@@ -317,7 +351,9 @@ impl SweepTab<'_> {
                 .response
                 .accessible_name("Sweep in view")
                 .on_hover_text(about.unwrap_or("Choose a sweep to see its plots".into()));
-            super::learning::choose_norm(ui, &mut study.look.norm);
+            if has_errors {
+                super::learning::choose_norm(ui, &mut study.look.norm);
+            }
             let can_forget = study.shown_sweep().is_some() && study.sweep_progress().is_none();
             if ui
                 .add_enabled(can_forget, Button::new("Forget"))
@@ -333,51 +369,71 @@ impl SweepTab<'_> {
         study.look.sweep = shown.or(study.look.sweep);
     }
 
-    /// Offers the problem's results for the main plot, if the sweep in view has any.
-    fn choose_result(&mut self, ui: &mut Ui) {
+    /// Offers all that the sweep in view can have in its main plot, if there is a choice.
+    fn choose_plot(&mut self, ui: &mut Ui) {
         let Some(Sweeping { swept, .. }) = self.study.shown_sweep() else {
             return;
         };
-        let results = swept.plan.results();
-        if results.is_empty() {
+        let plots = swept.plots();
+        if plots.len() < 2 {
             return;
         }
-        let usual = if swept.is_direct() && swept.plan.case.draft.kind.is_mechanical() {
-            "Peak von Mises stress"
-        } else if swept.is_direct() {
-            "Peak of |∇u|"
-        } else {
-            "Error"
-        };
-        let present = self
-            .chosen_result(&swept.plan)
-            .map_or(usual, |index| &results[index].name);
-        let chosen = &mut self.form.result;
+        let present = self.main_plot(swept);
+        let chosen = &mut self.form.plotted;
         ui.horizontal(|ui| {
             ui.label("Plot");
             let list = ComboBox::from_id_salt("result")
                 .width(ui.available_width() - 8.0)
                 .truncate()
-                .selected_text(present)
+                .selected_text(plot_name(present, &swept.plan))
                 .show_ui(ui, |ui| {
-                    ui.selectable_value(chosen, None, usual);
-                    for result in results {
-                        ui.selectable_value(chosen, Some(result.name.clone()), &result.name)
-                            .on_hover_text(&result.formula);
+                    for plotted in plots {
+                        if ui
+                            .selectable_label(plotted == present, plot_name(plotted, &swept.plan))
+                            .clicked()
+                        {
+                            *chosen = Some(plotted);
+                        }
                     }
                 });
             list.response
                 .accessible_name("What the sweep plots")
-                .on_hover_text("Each run has recorded all of the problem's results");
+                .on_hover_text("Each run has recorded all of these");
         });
     }
 
-    /// Returns the index of the result that the user has chosen, if a sweep has recorded it.
-    fn chosen_result(&self, plan: &Sweep) -> Option<usize> {
-        plan.result_named(self.form.result.as_ref()?).ok()
+    /// Returns what the user has chosen to plot if a sweep has it, and otherwise the usual plot.
+    fn main_plot(&self, swept: &Swept) -> Plotted {
+        let plots = swept.plots();
+        let chosen = self.form.plotted.filter(|chosen| plots.contains(chosen));
+        chosen.unwrap_or(plots[0])
     }
 
-    /// Makes the charts of a sweep, with the main one first.
+    /// Marks the value that the varied parameter has now, if the sweep is of the present problem.
+    fn mark_present_value(&self, chart: &mut Chart) {
+        let draft = &self.case.draft;
+        let Some(swept) = self.study.present_sweep() else {
+            return;
+        };
+        let Some(index) = swept.plan.varied.index_in(draft) else {
+            return;
+        };
+        let at = draft.parameters[index].value;
+        let [low, high] = swept.value_range();
+        if (low..=high).contains(&at) {
+            chart.marks.push(Mark {
+                at,
+                colour: Pen::Weak,
+            });
+            chart.keys.push(Key {
+                name: "In the picture".into(),
+                colour: Pen::Weak,
+                style: Style::Thin,
+            });
+        }
+    }
+
+    /// Makes the charts of the sweep in view, with the main one first.
     fn charts(&self, sweep: &Sweeping) -> Vec<Chart> {
         let swept = &sweep.swept;
         let sweeps = self.study.sweeps.iter();
@@ -386,9 +442,20 @@ impl SweepTab<'_> {
             .take(OVERLAID)
             .map(|other| (format!("Sweep {}", other.number), &other.swept))
             .collect();
-        let mut charts = swept.charts(self.study.look.norm, &earlier);
-        if let Some(index) = self.chosen_result(&swept.plan) {
-            charts.insert(0, swept.result_chart(index));
+        let main = self.main_plot(swept);
+        let below: &[Plotted] = match swept.plan.varied {
+            Varied::Radius => &[Plotted::Peak],
+            _ if swept.plan.is_direct() => &[],
+            _ => &[Plotted::Error, Plotted::Gamma],
+        };
+        let mut charts = Vec::new();
+        for &plotted in [&main]
+            .into_iter()
+            .chain(below.iter().filter(|&&other| other != main))
+        {
+            let mut chart = swept.chart(plotted, self.study.look.norm, &earlier);
+            self.mark_present_value(&mut chart);
+            charts.push(chart);
         }
         charts
     }
@@ -405,20 +472,23 @@ impl SweepTab<'_> {
         if let Some(share) = self.study.sweep_progress() {
             self.progress(ui, share);
         }
-        self.choose_result(ui);
+        self.choose_plot(ui);
         self.choose_sweep(ui);
         if let Some(sweep) = self.study.shown_sweep() {
-            let plots_result = self.chosen_result(&sweep.swept.plan).is_some();
+            let plots_result = matches!(self.main_plot(&sweep.swept), Plotted::Result(_));
             remarks(ui, self.study, sweep, plots_result);
         }
         explained::plots_within(ui, others, ui.available_height() - FORM);
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui) {
-        explained::question(
-            ui,
-            "How does the answer change with one setting? A sweep tries each value in turn.",
-        );
+        self.form.follow(&self.case.draft);
+        let question = if self.case.draft.parameters.is_empty() {
+            "How does the answer change with one setting? A sweep tries each value in turn."
+        } else {
+            "How does the answer change with a parameter? A sweep tries each value in turn."
+        };
+        explained::question(ui, question);
         let charts = self.study.shown_sweep().map(|sweep| self.charts(sweep));
         let has_charts = charts.is_some();
         // The scope keeps the form's fields in focus while the widgets above them come and go.
@@ -445,25 +515,28 @@ impl SweepTab<'_> {
     }
 }
 
-fn choose_parameter(ui: &mut Ui, form: &mut SweepForm, width: f32) {
+fn choose_varied(ui: &mut Ui, form: &mut SweepForm, draft: &Draft, width: f32) {
     let choice = ComboBox::from_id_salt("knob")
         .width(width)
         .height(640.0)
-        .selected_text(label(form.parameter))
+        .selected_text(label(&form.varied))
         .show_ui(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
-            for parameter in Parameter::all() {
+            for (k, varied) in Varied::all(draft).into_iter().enumerate() {
+                if k > 0 && k == draft.parameters.len() {
+                    ui.separator();
+                }
                 if ui
-                    .selectable_value(&mut form.parameter, parameter, label(parameter))
-                    .on_hover_text(meaning(parameter))
-                    .changed()
+                    .selectable_label(form.varied == varied, label(&varied))
+                    .on_hover_text(meaning(&varied))
+                    .clicked()
                 {
-                    form.values.clear();
+                    form.choose(varied);
                 }
             }
         });
     choice
         .response
         .accessible_name("Setting to vary")
-        .on_hover_text(meaning(form.parameter));
+        .on_hover_text(meaning(&form.varied));
 }

@@ -111,7 +111,9 @@ impl Tab {
             Self::Runs => "Every run so far, to compare or go back to",
             Self::Corner => "Zoom in on a vertex, and see the power law and the terms that it has",
             Self::Probe => "u along a line, what passes through each edge, and integrals",
-            Self::Sweep => "Train at each value of a setting, and plot the error against it",
+            Self::Sweep => {
+                "Try each value of a parameter or a setting, and plot the answer against it"
+            }
             Self::Rates => "See linear finite elements lose their rate on finer and finer meshes",
             Self::Modes => "The drum's modes and their eigenvalues",
             Self::Edges => "How γ varies along the prism's singular edges",

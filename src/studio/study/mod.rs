@@ -174,8 +174,7 @@ impl Study {
     /// sight.
     fn revise(&mut self, quick: bool, continuous: bool) {
         self.retire_run();
-        self.stop_sweep();
-        self.look.sweep = None;
+        self.leave_other_sweeps();
         self.revision += 1;
         self.revised = Stopwatch::start();
         self.quick = quick;

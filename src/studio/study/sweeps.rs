@@ -66,6 +66,23 @@ impl Study {
         self.sweeps.retain(|sweep| !sweep.swept.samples.is_empty());
     }
 
+    /// Stops the sweep under way and puts away the one in view, after an edit. A sweep of a parameter
+    /// stays as long as nothing but that parameter changes.
+    pub(super) fn leave_other_sweeps(&mut self) {
+        let stays = |sweep: &Sweeping| {
+            let plan = &sweep.swept.plan;
+            plan.varied.is_parameter() && plan.is_of(&self.posed)
+        };
+        let running = self.sweeps.iter().find(|sweep| sweep.ticket.is_some());
+        let may_go_on = running.is_some_and(stays);
+        if !self.shown_sweep().is_some_and(stays) {
+            self.look.sweep = None;
+        }
+        if !may_go_on {
+            self.stop_sweep();
+        }
+    }
+
     pub(super) fn accept_sample(&mut self, ticket: u64, sample: Sample) {
         if let Some(Sweeping { swept, ticket, .. }) = self
             .sweeps
@@ -93,6 +110,6 @@ impl Study {
     pub(in crate::studio) fn present_sweep(&self) -> Option<&Swept> {
         self.shown_sweep()
             .map(|sweep| &sweep.swept)
-            .filter(|swept| swept.plan.case.posed() == self.posed)
+            .filter(|swept| swept.plan.is_of(&self.posed))
     }
 }

@@ -201,7 +201,7 @@ fn a_saved_file_is_offered_among_the_recent_ones() {
 fn a_sweep_of_two_methods_and_three_seeds_is_enlarged_and_exported() {
     let mut window = Window::l_shape();
     window.press("Sweep");
-    window.0.state_mut().viewer.sweep_form.parameter = crate::jobs::sweep::Parameter::Angle;
+    window.0.state_mut().viewer.sweep_form.varied = crate::jobs::sweep::Varied::Angle;
     window.enter("Values to try", "240, 270");
     window.enter("Seeds of each run", "3");
     window.enter("Steps of each run", "8");

@@ -237,7 +237,7 @@ fn a_lesson_starts_with_nothing_of_the_view_of_the_last() {
             (0, 0)
         );
         assert!(viewer.inspected.is_none() && viewer.offered.is_none() && !viewer.shows_terms);
-        assert!(viewer.sweep_form.parameter != crate::jobs::sweep::Parameter::SEED);
+        assert!(viewer.sweep_form.varied != crate::jobs::sweep::Varied::SEED);
         window.press("Next");
         window.press("Back");
     }

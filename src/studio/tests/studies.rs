@@ -2,7 +2,7 @@
 
 use super::state::Beside;
 use super::*;
-use crate::jobs::sweep::Parameter;
+use crate::jobs::sweep::Varied;
 use crate::model::ResultFormula;
 use crate::numerics::train::Method;
 
@@ -77,7 +77,7 @@ fn a_sweep_says_how_it_trains_and_takes_phases_where_it_must() {
     window.activate("In phases");
     assert!(window.shows("each run trains in three phases") && window.shows("2000 points"));
     window.activate("In phases");
-    window.0.state_mut().viewer.sweep_form.parameter = Parameter::Setting("learning_rate");
+    window.0.state_mut().viewer.sweep_form.varied = Varied::Setting("learning_rate");
     window.0.run_steps(2);
     assert!(window.shows("each run trains in three phases"));
 }
@@ -92,7 +92,7 @@ fn a_sweep_plots_a_result_above_its_form() {
     });
     let mut window = Window::open(draft);
     let form = &mut window.0.state_mut().viewer.sweep_form;
-    *form = forms::SweepForm::of(Parameter::Angle, &[180.0, 270.0]);
+    *form = forms::SweepForm::of(Varied::Angle, &[180.0, 270.0]);
     form.steps = 1;
     window.open_study_page(Tab::Sweep);
     window.sweep_to_its_end();
@@ -106,11 +106,43 @@ fn a_sweep_plots_a_result_above_its_form() {
 }
 
 #[test]
+fn one_press_plots_k_against_the_length_of_a_crack() {
+    let mut window = Window::open(io::load_problem("preset:centre-crack").unwrap());
+    window.press("Sweep");
+    assert!(window.shows("Each value is solved directly") && !window.shows("Seeds"));
+    window.enter("Values to try", "5, 30, 95");
+    window.sweep_to_its_end();
+    let chart = window.plot("Opening K_I (MPa √mm) against a");
+    let points = &chart.series[0].points;
+    // A short crack is as in an endless plate.
+    assert!((points[0][1] / (100.0 * (5.0 * std::f64::consts::PI).sqrt()) - 1.0).abs() < 5e-3);
+    assert!((points[1][1] - 1090.4085).abs() < 0.02, "{points:?}");
+    assert!(window.shows("No run at 95"));
+
+    // The plot stays while the crack grows, and marks its length. Another load puts it away.
+    let draft = &mut window.0.state_mut().document.case.draft;
+    *draft = draft.with_parameters([(0, 40.0)]).unwrap();
+    window.0.run_steps(3);
+    assert_eq!(window.plot("against a").marks.last().unwrap().at, 40.0);
+    window.press("What the sweep plots");
+    window.press_containing("Exponent λ at vertex");
+    assert!((window.plot("against a").series[0].points[0][1] - 0.5).abs() < 1e-9);
+    let draft = &mut window.0.state_mut().document.case.draft;
+    *draft = draft.with_parameters([(1, 50.0)]).unwrap();
+    window.0.run_steps(3);
+    assert!(window.app().study.shown_sweep().is_none());
+
+    window.press("Methods to compare");
+    window.press("Plain PINN");
+    assert!(window.shows("each run trains"));
+}
+
+#[test]
 fn a_sweep_that_an_edit_stops_is_marked_unfinished() {
     let mut window = Window::l_shape();
     // The first value is refused at once, and the other runs would take minutes.
     let form = &mut window.0.state_mut().viewer.sweep_form;
-    *form = forms::SweepForm::of(Parameter::Angle, &[0.0, 270.0]);
+    *form = forms::SweepForm::of(Varied::Angle, &[0.0, 270.0]);
     form.seeds = 100;
     form.steps = 100_000;
     window.open_study_page(Tab::Sweep);
@@ -193,7 +225,7 @@ fn each_main_plot_is_in_view_on_a_projector() {
     let screen = egui::vec2(1024.0, 768.0) / 1.3;
     let mut window = Window::steer(Draft::l_shape("", "1"));
     let form = &mut window.0.state_mut().viewer.sweep_form;
-    *form = forms::SweepForm::of(Parameter::Width, &[4.0]);
+    *form = forms::SweepForm::of(Varied::Width, &[4.0]);
     form.steps = 1;
     window.open_study_page(Tab::Sweep);
     window.sweep_to_its_end();

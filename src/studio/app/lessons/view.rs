@@ -2,7 +2,7 @@
 
 use crate::io::lesson::Criterion;
 use crate::io::picture::Pose;
-use crate::jobs::sweep::Parameter;
+
 use crate::notation::Choice;
 use crate::numerics::measure::{DEEPEST, Magnifier};
 use crate::physics::Kind;
@@ -27,7 +27,7 @@ impl App {
         self.viewer.shows_all = false;
         self.viewer.preferences.against_time = false;
         self.viewer.race_form = RaceForm::counted();
-        self.viewer.sweep_form = SweepForm::of(Parameter::Width, &[]);
+        self.viewer.sweep_form = SweepForm::default();
         self.clear_keys_of_view();
     }
 
@@ -111,8 +111,8 @@ impl App {
     /// Sets the tab, the picture and the plots.
     fn set_look(&mut self, step: &LessonStep) {
         let look = &mut self.study.look;
-        if let Some(parameter) = step.swept_parameter() {
-            self.viewer.sweep_form = SweepForm::of(parameter, &step.values);
+        if let Some(varied) = step.varied(&self.document.case.draft) {
+            self.viewer.sweep_form = SweepForm::of(varied, &step.values);
             look.sweep = None;
         }
         if let Some(tab) = step.opened_tab() {
