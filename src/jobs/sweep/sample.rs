@@ -12,7 +12,7 @@ use crate::numerics::measure::{self, Errors, Norm, Truth};
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{Run, plotted_gamma};
-use crate::physics::diffusion::Domain;
+use crate::physics::diffusion::{Corner, Domain};
 use crate::physics::{Fault, Place};
 
 /// An estimate that is this many times the distance from the direct solve is only a bound.
@@ -102,7 +102,7 @@ fn exponent_at(domain: &Domain, vertex: VertexId) -> f64 {
     let corner = domain.corners.iter().find(|corner| corner.id == vertex);
     corner
         .filter(|corner| corner.caveat.is_none() && corner.kind != CornerKind::Well)
-        .map_or(f64::NAN, |corner| corner.leading_exponent())
+        .map_or(f64::NAN, Corner::leading_exponent)
 }
 
 /// Returns the intensity of a vertex's strongest singular function. It is NaN if there is none.

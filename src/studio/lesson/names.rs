@@ -20,7 +20,7 @@ impl Lesson {
     /// Refuses a lesson that the window could not show.
     pub(in crate::studio) fn checked(self) -> Result<Self, String> {
         for (step, number) in self.steps.iter().zip(1..) {
-            step.check(self.problem_of(step).map(|case| &case.draft))
+            step.check(step.posed_case().map(|case| &case.draft))
                 .map_err(|why| format!("step {number}: {why}"))?;
         }
         Ok(self)
