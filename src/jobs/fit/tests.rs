@@ -41,6 +41,8 @@ fn measured(
     u: impl Fn(f64, f64) -> [f64; 2],
 ) -> Vec<Measurement> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    // The noise must not follow the points, which the same seed has drawn.
+    rng.set_stream(1);
     let measurements = points.iter().map(|&at| Measurement {
         at,
         values: u(at[0], at[1]).map(|value| value + noise * rng.sample::<f64, _>(StandardNormal)),

@@ -183,6 +183,8 @@ pub(crate) fn simulate(
         .collect();
     let exact = predictions(&answer.solution, &measurements);
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+    // The caller may have drawn the points from the same seed.
+    rng.set_stream(1);
     for (measurement, values) in measurements.iter_mut().zip(exact) {
         measurement.values =
             values.map(|value| value + noise * rng.sample::<f64, _>(rand_distr::StandardNormal));
