@@ -455,7 +455,7 @@ fn a_faulty_robin_edge_is_refused_at_its_line() {
             "{ neumann = 1, alpha = 1 }",
             "a Neumann edge has no `alpha`",
         ),
-        ("{ robin = 1, alpha = \"2*x\" }", "must be a number"),
+        ("{ robin = 1, alpha = \"2*x\" }", "must be one number"),
         ("{ robin = 1, alpha = -2 }", "edge 3 has alpha = -2"),
         ("{ robin = 1, alpha = nan }", "its limits are 0 and"),
         ("{ robin = 1, alfa = 2 }", "`alfa` is unknown here"),

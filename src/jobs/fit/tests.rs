@@ -447,3 +447,20 @@ fn a_plain_pinn_is_biased_by_the_corner_that_sepinn_has() {
         "{enriched} {plain}"
     );
 }
+
+#[test]
+fn the_error_does_not_depend_on_where_the_search_starts() {
+    let errors = [0.25, 1e-3, 300.0].map(|start| {
+        let mut slab = slab();
+        slab.draft.parameters[0].value = start;
+        let fitted = run(fit_of(&slab, slab_readings(30, 0.01, 0)));
+        assert_found(&fitted, &[0.25, 0.3], 0.01);
+        fitted.assessment.unknowns[0].number.error
+    });
+    assert!(
+        errors
+            .iter()
+            .all(|error| (error / errors[0] - 1.0).abs() < 0.01),
+        "{errors:?}"
+    );
+}

@@ -1,5 +1,7 @@
 //! All that a report says of a fit: the errors of the unknowns, and whether the data bear the model out.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::forward::ForwardModel;
@@ -51,6 +53,9 @@ pub(crate) struct Assessment {
     pub(crate) results: Vec<NamedResult>,
     /// These sentences name what the data cannot fix or the model cannot explain, with the cure.
     pub(crate) remarks: Vec<String>,
+    /// This holds many solutions, and so is not sent from a worker to the window.
+    #[serde(skip)]
+    uncertainty: Option<Arc<Uncertainty>>,
 }
 
 /// A finding is what is to be reported: values of the unknowns, with the draft and the solution for them.
@@ -58,6 +63,20 @@ pub(crate) struct Finding<'a> {
     pub(crate) values: &'a [f64],
     pub(crate) draft: &'a Draft,
     pub(crate) solution: &'a mut Solution,
+}
+
+/// Lists each γ or K of a solution, and then each T.
+fn strengths(solution: &Solution) -> Vec<Measured> {
+    let gammas = solution
+        .intensities
+        .iter()
+        .flat_map(|term| term.gammas.iter().copied());
+    let t_stresses = solution
+        .mechanics
+        .t_stresses
+        .iter()
+        .map(|&(_, stress)| stress);
+    gammas.chain(t_stresses).collect()
 }
 
 /// Joins names as a sentence would.
@@ -73,7 +92,7 @@ struct Assessor<'a> {
     model: &'a ForwardModel,
     at: &'a Linearisation,
     leftover: Leftover,
-    uncertainty: Uncertainty<'a>,
+    uncertainty: Uncertainty,
 }
 
 impl Assessment {
@@ -99,7 +118,7 @@ impl Assessment {
         let misfits = model.misfits(solution);
         let left_out = LeftOut::count(&solution.problem, &model.measurements);
         let results = assessor.results(draft, solution);
-        assessor.widen_gammas(solution);
+        assessor.widen_strengths(solution);
         let mut remarks = assessor.remarks_on_unknowns(&undetermined);
         remarks.extend(assessor.remark_on_misfit());
         Self {
@@ -116,6 +135,19 @@ impl Assessment {
             left_out,
             results,
             remarks,
+            uncertainty: Some(Arc::new(assessor.uncertainty)),
+        }
+    }
+
+    /// Adds to the errors of some numbers of the solution what they inherit from the unknowns. `read` finds
+    /// the same numbers in any solution.
+    pub(crate) fn widen(
+        &self,
+        numbers: &mut [Measured],
+        read: &dyn Fn(&Solution) -> Vec<Measured>,
+    ) {
+        if let Some(uncertainty) = &self.uncertainty {
+            uncertainty.widen(numbers, read);
         }
     }
 }
@@ -196,39 +228,21 @@ impl Assessor<'_> {
         own
     }
 
-    fn widen_gammas(&self, solution: &mut Solution) {
-        let terms = solution.intensities.len();
-        for (term, intensity) in solution.intensities.iter_mut().enumerate() {
-            for (mode, gamma) in intensity.gammas.iter_mut().enumerate() {
-                let same = |other: &Solution| {
-                    let listed = other
-                        .intensities
-                        .get(term)
-                        .filter(|_| other.intensities.len() == terms);
-                    listed?.gammas.get(mode).copied()
-                };
-                gamma.error = gamma.error.hypot(self.inherited_by(&same));
-            }
+    fn widen_strengths(&self, solution: &mut Solution) {
+        let mut widened = strengths(solution);
+        self.uncertainty.widen(&mut widened, &strengths);
+        let gammas = solution
+            .intensities
+            .iter_mut()
+            .flat_map(|term| &mut term.gammas);
+        let t_stresses = solution
+            .mechanics
+            .t_stresses
+            .iter_mut()
+            .map(|(_, stress)| stress);
+        for (number, wider) in gammas.chain(t_stresses).zip(widened) {
+            *number = wider;
         }
-        for (corner, stress) in &mut solution.mechanics.t_stresses {
-            stress.error = stress
-                .error
-                .hypot(self.inherited_by(&|other| other.t_stress(*corner)));
-        }
-    }
-
-    /// Returns the error that a number of the solution inherits.
-    fn inherited_by(&self, number: &dyn Fn(&Solution) -> Option<Measured>) -> f64 {
-        let differences = self.at.differences.iter();
-        let sides: Vec<_> = differences
-            .map(|difference| {
-                difference
-                    .sides
-                    .each_ref()
-                    .map(|side| number(&side.answer.solution))
-            })
-            .collect();
-        self.uncertainty.inherited(&sides)
     }
 
     /// Tells whether an unknown would be undetermined even if all the others were known.

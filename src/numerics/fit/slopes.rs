@@ -8,6 +8,8 @@
 //! chosen by its effect on r, whatever the units of its unknown. Where one side is out of range or makes
 //! the problem invalid, the present values take its place.
 
+use std::sync::Arc;
+
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -15,6 +17,7 @@ use super::forward::{Evaluation, ForwardModel};
 use crate::math::algebra::krylov::symmetric_eigen;
 use crate::math::algebra::{column, product};
 use crate::numerics::Interrupt;
+use crate::numerics::solution::Solution;
 
 /// The second difference of r may be at most this share of the first.
 const MOST_BEND: f64 = 0.02;
@@ -22,7 +25,7 @@ const MOST_BEND: f64 = 0.02;
 const MISJUDGED: f64 = 5.0;
 /// It changes by at most this factor at a time.
 const MOST_RESCALING: f64 = 50.0;
-const MOST_TRIES: usize = 4;
+const MOST_TRIES: usize = 6;
 /// A step without a range is at most this many times its unknown, or one.
 const LONGEST_STEP: f64 = 1e6;
 /// An effect counts as real if it is this many times its own error.
@@ -60,12 +63,20 @@ impl Difference {
         let side = |step: f64| {
             let mut values = middle.values.clone();
             values[index] += step;
-            let solved = model.evaluate(&values, middle.answer.tolerance, interrupt);
-            solved.unwrap_or_else(|_| middle.clone())
+            model
+                .evaluate(&values, middle.answer.tolerance, interrupt)
+                .ok()
         };
-        let (below, above) = rayon::join(|| side(-step), || side(step));
+        let solved = rayon::join(|| side(-step), || side(step));
+        let halfway = match solved {
+            (Some(_), None) => side(-0.5 * step),
+            (None, Some(_)) => side(0.5 * step),
+            _ => None,
+        };
+        let centre = halfway.as_ref().unwrap_or(middle);
+        let below = solved.0.unwrap_or_else(|| middle.clone());
+        let above = solved.1.unwrap_or_else(|| middle.clone());
         let width = above.values[index] - below.values[index];
-        let is_central = width > 1.5 * step;
         let rows = 0..middle.residuals.len();
         let change = norm(
             rows.clone()
@@ -73,14 +84,10 @@ impl Difference {
         );
         let second =
             norm(rows.map(|row| {
-                above.residuals[row] + below.residuals[row] - 2.0 * middle.residuals[row]
+                above.residuals[row] + below.residuals[row] - 2.0 * centre.residuals[row]
             }));
         let solver_error = below.solver_error().max(above.solver_error());
-        let bend = if is_central && change > 0.0 {
-            (second - 4.0 * solver_error).max(0.0) / change
-        } else {
-            0.0
-        };
+        let bend = (second - 4.0 * solver_error).max(0.0) / change.max(f64::MIN_POSITIVE);
         // With this change, the error of the solves and that of the formula are about equal.
         let tolerance = middle
             .answer
@@ -97,10 +104,10 @@ impl Difference {
             Some([low, high]) => 0.05 * (high - low),
             None => LONGEST_STEP * middle.values[index].abs().max(1.0),
         };
-        let of_formula = if is_central {
-            2.0 * bend * bend
+        let of_formula = if halfway.is_some() {
+            2.0 * bend
         } else {
-            (change / middle.size).min(MOST_BEND)
+            2.0 * bend * bend
         };
         Self {
             sides: [below, above],
@@ -132,8 +139,14 @@ impl Difference {
         difference
     }
 
+    pub(super) fn solutions(&self) -> [Arc<Solution>; 2] {
+        self.sides
+            .each_ref()
+            .map(|side| Arc::clone(&side.answer.solution))
+    }
+
     /// Returns the slope between two numbers that belong to its sides.
-    pub(super) fn slope(&self, [below, above]: [f64; 2]) -> f64 {
+    fn slope(&self, [below, above]: [f64; 2]) -> f64 {
         if self.width > 0.0 {
             (above - below) / self.width
         } else {
@@ -143,6 +156,7 @@ impl Difference {
 }
 
 /// A direction is a combination of the unknowns, each scaled so that its column of J has unit length.
+#[derive(Debug)]
 pub(super) struct Direction {
     /// This is a unit eigenvector of JᵀJ.
     pub(super) vector: Vec<f64>,

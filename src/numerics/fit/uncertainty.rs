@@ -9,16 +9,24 @@
 //! The deviation and the systematic error are those of [`Leftover`]. The offset leads from the least χ² to
 //! the values that are reported. It matters for a network, and for a fit that was stopped early.
 
+use std::sync::Arc;
+
 use super::forward::ForwardModel;
 use super::noise::Leftover;
-use super::slopes::{Direction, Linearisation};
+use super::slopes::{Difference, Direction, Linearisation};
 use crate::math::Measured;
+use crate::numerics::solution::Solution;
 
 /// A number is left open if this share of its gradient lies along directions that are not seen.
 const OPEN_SHARE: f64 = 0.02;
 
-pub(super) struct Uncertainty<'a> {
-    at: &'a Linearisation,
+#[derive(Debug)]
+pub(super) struct Uncertainty {
+    /// These are the solutions on both sides of each unknown, and the distances between them.
+    sides: Vec<[Arc<Solution>; 2]>,
+    widths: Vec<f64>,
+    /// These are the lengths of J's columns.
+    lengths: Vec<f64>,
     directions: Vec<Direction>,
     deviation: f64,
     systematic: f64,
@@ -29,10 +37,10 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-impl<'a> Uncertainty<'a> {
+impl Uncertainty {
     pub(super) fn new(
         model: &ForwardModel,
-        at: &'a Linearisation,
+        at: &Linearisation,
         leftover: &Leftover,
         reported: &[f64],
     ) -> Self {
@@ -43,7 +51,13 @@ impl<'a> Uncertainty<'a> {
                 .push(value - model.within_range(index, at.middle.values[index] + to_least[index]));
         }
         Self {
-            at,
+            sides: at.differences.iter().map(Difference::solutions).collect(),
+            widths: at
+                .differences
+                .iter()
+                .map(|difference| difference.width)
+                .collect(),
+            lengths: at.lengths.clone(),
             directions: at.directions(&vec![false; reported.len()]),
             deviation: leftover.deviation(),
             systematic: leftover.systematic(),
@@ -62,7 +76,7 @@ impl<'a> Uncertainty<'a> {
     fn scaled(&self, gradient: &[f64]) -> Vec<f64> {
         gradient
             .iter()
-            .zip(&self.at.lengths)
+            .zip(&self.lengths)
             .map(|(slope, length)| slope / length)
             .collect()
     }
@@ -107,7 +121,7 @@ impl<'a> Uncertainty<'a> {
     /// within its own errors counts as none.
     pub(super) fn inherited(&self, sides: &[[Option<Measured>; 2]]) -> f64 {
         let mut gradient = Vec::with_capacity(sides.len());
-        for (pair, difference) in sides.iter().zip(&self.at.differences) {
+        for (pair, width) in sides.iter().zip(&self.widths) {
             let [Some(below), Some(above)] = pair else {
                 return f64::INFINITY;
             };
@@ -115,9 +129,35 @@ impl<'a> Uncertainty<'a> {
             gradient.push(if is_constant {
                 0.0
             } else {
-                difference.slope([below.value, above.value])
+                (above.value - below.value) / width
             });
         }
         self.error(&gradient)
+    }
+
+    /// Adds to the errors of some numbers what they inherit. `read` finds the same numbers in any solution.
+    pub(super) fn widen(
+        &self,
+        numbers: &mut [Measured],
+        read: &dyn Fn(&Solution) -> Vec<Measured>,
+    ) {
+        let on_sides: Vec<_> = self
+            .sides
+            .iter()
+            .map(|pair| pair.each_ref().map(|side| read(side)))
+            .collect();
+        let count = numbers.len();
+        for (index, number) in numbers
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, number)| number.value.is_finite())
+        {
+            let same = |side: &Vec<Measured>| (side.len() == count).then(|| side[index]);
+            let sides: Vec<_> = on_sides
+                .iter()
+                .map(|pair| pair.each_ref().map(same))
+                .collect();
+            number.error = number.error.hypot(self.inherited(&sides));
+        }
     }
 }

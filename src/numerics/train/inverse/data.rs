@@ -4,6 +4,10 @@
 //! weight · mean of (u − d)²
 //! ```
 //!
+//! With too little weight, the unknowns move to where the network trains best, as towards no load at all. With
+//! too much, the network bends the equation to follow the noise. So the weight starts high, and falls as far as
+//! the network has learned the equation.
+//!
 //! Each measurement counts in the mean by 1/σ². A very long table is cut into groups of neighbours, and one
 //! point stands for each group. Its d is the model's own value there, less the group's mean misfit. That uses
 //! every measurement, and does not blur u as a mean of their values would.
@@ -14,9 +18,11 @@ use crate::numerics::solution::Enriched;
 use crate::physics::diffusion::Problem;
 use crate::physics::{LossPart, LossRow};
 
-/// This is the weight of the measurements, where that of the equation is one. With much more the network
-/// bends the equation to follow the noise, and with much less the unknowns move to where it trains best.
-const DATA_WEIGHT: f64 = 3.0;
+/// The weight of the measurements stays between these, where that of the equation is one.
+const LEAST_WEIGHT: f64 = 3.0;
+const MOST_WEIGHT: f64 = 3000.0;
+/// Within those limits, their loss is made this many times that of the equation and the edges.
+const LOSS_RATIO: f64 = 3.0;
 /// The loss has about this many rows at most for each component of the measurements.
 const MOST_GROUPS: usize = 1000;
 
@@ -37,6 +43,7 @@ pub(super) struct Data {
     delegates: Vec<Datum>,
     /// The measurements have this many flattened values.
     len: usize,
+    weight: f64,
 }
 
 /// Returns a model less each of some data, in the user's units.
@@ -84,7 +91,16 @@ impl Data {
             delegates: delegates.collect(),
             groups,
             len: 2 * measurements.len(),
+            weight: MOST_WEIGHT,
         }
+    }
+
+    /// Balances its present loss against that of the rest, and tells whether its weight has changed much.
+    pub(super) fn reweigh(&mut self, own_loss: f64, other_loss: f64) -> bool {
+        let before = self.weight;
+        let wanted = before * LOSS_RATIO * other_loss / own_loss.max(f64::MIN_POSITIVE);
+        self.weight = wanted.clamp(LEAST_WEIGHT, MOST_WEIGHT);
+        !(0.5..2.0).contains(&(self.weight / before))
     }
 
     /// Counts the rows that it adds to the loss.
@@ -118,7 +134,7 @@ impl Data {
             target: (datum.value - problem.level) / problem.magnitude
                 - problem.wells_at(datum.site.at).value,
             measure: 0.0,
-            weight: DATA_WEIGHT * datum.share / penalty,
+            weight: self.weight * datum.share / penalty,
             part: LossPart::Essential,
             stiffness: None,
         });

@@ -9,7 +9,8 @@
 //! exponents and so the terms may all depend on p. That column is therefore a difference of two residuals,
 //! each with its own best coefficients c. The points stay where they are, so p must not move the outline.
 //!
-//! The run goes in rounds. Between two rounds it renews its poles and points, if p has moved far.
+//! The run goes in rounds. Between two rounds it weighs the measurements afresh, and renews its poles and
+//! points if p has moved far.
 
 mod data;
 
@@ -376,6 +377,8 @@ impl InverseRun {
     fn begin_round(&mut self, forward: &ForwardModel) -> Result<bool, Fault> {
         self.data
             .follow(&self.state.objective.setup.problem, &self.state.model);
+        let data_loss = self.state.data_loss();
+        let is_reweighed = self.data.reweigh(data_loss, self.state.loss() - data_loss);
         let moves = self
             .state
             .values
@@ -392,7 +395,7 @@ impl InverseRun {
             ..
         } = &mut self.state;
         let mut ansatz = Ansatz::clone(&model.ansatz);
-        let mut is_renewed = has_moved;
+        let mut is_renewed = has_moved || is_reweighed;
         if has_moved {
             ansatz = Ansatz {
                 lenses: ansatz.lenses,
