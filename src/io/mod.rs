@@ -2,6 +2,8 @@
 
 mod case;
 pub(crate) mod chart;
+#[cfg(feature = "gui")]
+pub(crate) mod dataset;
 pub(crate) mod export;
 pub(crate) mod import;
 pub(crate) mod lesson;

@@ -50,10 +50,18 @@ pub(super) fn read_bytes(path: &Path, most_megabytes: u64) -> Result<Vec<u8>, Fi
 }
 
 pub(super) fn read(path: &Path, most_megabytes: u64) -> Result<String, FileError> {
-    let text = decode(&read_bytes(path, most_megabytes)?);
+    checked(
+        &path.display().to_string(),
+        &read_bytes(path, most_megabytes)?,
+    )
+}
+
+/// Decodes the bytes of the file with this name, unless they are no text.
+pub(super) fn checked(name: &str, bytes: &[u8]) -> Result<String, FileError> {
+    let text = decode(bytes);
     if text.contains('\0') {
         return Err(FileError::new(
-            &path.display().to_string(),
+            name,
             None,
             "is not a text file, or is UTF-16 without its byte-order mark: save it as plain \
              text in UTF-8",

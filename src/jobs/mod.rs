@@ -10,6 +10,8 @@ pub(crate) mod marking;
 pub(crate) mod paper;
 pub(crate) mod race;
 pub(crate) mod rates;
+#[cfg(feature = "gui")]
+pub(crate) mod sensors;
 pub(crate) mod sweep;
 #[cfg(feature = "gui")]
 pub(crate) mod worker;

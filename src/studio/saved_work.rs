@@ -1,7 +1,9 @@
-//! This module keeps runs, sweeps and a student's answers from one sitting to the next.
+//! This module keeps runs, sweeps, measurements and a student's answers from one sitting to the
+//! next.
 //!
-//! Each window has a locked folder, with a TOML file for each thing and beside that of a run its
-//! run file. A new window takes over what is in the folders that no window holds.
+//! Each window has a locked folder, with a TOML file for each thing. A run has its run file beside
+//! that, and measurements have their table. A new window takes over what is in the folders that no
+//! window holds.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -11,33 +13,40 @@ use crossbeam_channel::Receiver;
 use serde::{Deserialize, Serialize};
 
 use crate::io;
+use crate::io::dataset::{Dataset, DatasetOrigin};
 use crate::io::{Outcome, RUN_EXTENSION};
 use crate::jobs::sweep::{Stored, Swept};
 use crate::jobs::worker::FileContents;
 use crate::platform::disk::LockedFolder;
 use crate::platform::{Stopwatch, disk, worker_pool};
 use crate::studio::lesson::Answers;
-use crate::studio::study::{Playback, Study, Training};
+use crate::studio::study::{ListedDataset, Playback, Study, Training};
 
 const FORMAT: u32 = 3;
+const TABLE_EXTENSION: &str = "csv";
+/// An entry may have a file with one of these extensions beside it.
+const SIDE_EXTENSIONS: [&str; 2] = [RUN_EXTENSION, TABLE_EXTENSION];
 /// At least so many seconds pass between two rounds of copies.
 const INTERVAL: f64 = 1.0;
 /// While a run plays, the copies are made less often.
 const INTERVAL_WHILE_PLAYING: f64 = 10.0;
 
-/// An entry is the file of one run, one sweep, or one lesson's answers.
+/// An entry is the file of one run, one sweep, one dataset, or one lesson's answers.
 #[derive(Default, Serialize, Deserialize)]
 struct SavedEntry {
     format: u32,
     /// This is the run's name. The run itself is in a file beside the entry.
     run: Option<String>,
     sweep: Option<Stored>,
+    /// The measurements themselves are in a table beside the entry.
+    measurements: Option<DatasetOrigin>,
     answers: Option<Answers>,
 }
 
 pub(super) enum Found {
     Run(String, Outcome),
     Sweep(Box<Swept>),
+    Dataset(Dataset),
     Answers(Answers),
 }
 
@@ -74,6 +83,7 @@ struct CopyState {
 enum Thing<'a> {
     Run(&'a Training, &'a Outcome),
     Sweep(&'a Swept),
+    Dataset(&'a ListedDataset),
     Answers(&'a Answers),
 }
 
@@ -83,6 +93,7 @@ impl Thing<'_> {
         match self {
             Self::Run(run, outcome) => format!("{} {}", outcome.termination.iterations, run.name),
             Self::Sweep(swept) => swept.samples.len().to_string(),
+            Self::Dataset(listed) => listed.edition.to_string(),
             Self::Answers(answers) => format!("{answers:?}"),
         }
     }
@@ -91,6 +102,15 @@ impl Thing<'_> {
     fn save(self, path: &Path) -> bool {
         if let Self::Run(_, outcome) = self
             && io::save_run(outcome, &path.with_extension(RUN_EXTENSION)).is_err()
+        {
+            return false;
+        }
+        if let Self::Dataset(listed) = self
+            && io::save(
+                &path.with_extension(TABLE_EXTENSION),
+                listed.dataset.kept_csv().as_bytes(),
+            )
+            .is_err()
         {
             return false;
         }
@@ -105,6 +125,7 @@ impl Thing<'_> {
         match self {
             Self::Run(run, _) => entry.run = Some(run.name.clone()),
             Self::Sweep(swept) => entry.sweep = Some(swept.stored()),
+            Self::Dataset(listed) => entry.measurements = Some(listed.dataset.origin.clone()),
             Self::Answers(answers) => entry.answers = Some(answers.clone()),
         }
         toml::to_string(&entry).expect("an entry has only plain fields")
@@ -124,6 +145,11 @@ fn things<'a>(study: &'a Study, homework: &'a [Answers]) -> BTreeMap<String, Thi
             things.insert(sweep_file(sweep.number), Thing::Sweep(&sweep.swept));
         }
     }
+    for listed in &study.datasets.listed {
+        if !listed.is_of_lesson && !listed.dataset.measurements.is_empty() {
+            things.insert(dataset_file(listed.number), Thing::Dataset(listed));
+        }
+    }
     for answers in homework.iter().filter(|answers| answers.is_begun()) {
         things.insert(answers_file(answers), Thing::Answers(answers));
     }
@@ -136,6 +162,10 @@ pub(super) fn run_file(number: usize) -> String {
 
 pub(super) fn sweep_file(number: usize) -> String {
     format!("sweep-{number:06}.toml")
+}
+
+pub(super) fn dataset_file(number: usize) -> String {
+    format!("measurements-{number:06}.toml")
 }
 
 pub(super) fn answers_file(answers: &Answers) -> String {
@@ -154,6 +184,10 @@ fn read(path: &Path) -> Option<Found> {
     }
     if let Some(swept) = entry.sweep.and_then(Swept::restored) {
         return Some(Found::Sweep(Box::new(swept)));
+    }
+    if let Some(origin) = entry.measurements {
+        return Dataset::restored(origin, &path.with_extension(TABLE_EXTENSION))
+            .map(Found::Dataset);
     }
     entry.answers.map(Found::Answers)
 }
@@ -213,7 +247,9 @@ impl SavedWork {
         for (name, _) in gone {
             let path = folder.path.join(name);
             study.write(path.clone(), FileContents::Nothing);
-            study.write(path.with_extension(RUN_EXTENSION), FileContents::Nothing);
+            for extension in SIDE_EXTENSIONS {
+                study.write(path.with_extension(extension), FileContents::Nothing);
+            }
         }
         for (name, &thing) in changed {
             let path = folder.path.join(name);
@@ -222,6 +258,10 @@ impl SavedWork {
                     path.with_extension(RUN_EXTENSION),
                     FileContents::Run(outcome.clone()),
                 );
+            }
+            if let Thing::Dataset(listed) = thing {
+                let table = FileContents::KeptMeasurements(listed.dataset.clone());
+                study.write(path.with_extension(TABLE_EXTENSION), table);
             }
             study.write(path, FileContents::Text(thing.text()));
             let state = CopyState {
@@ -307,8 +347,8 @@ impl SavedWork {
             .is_none_or(|thing| thing.save(&folder.path.join(name)))
     }
 
-    /// Moves an earlier window's entry here under a new name, with its run file. Returns whether
-    /// that has worked.
+    /// Moves an earlier window's entry here under a new name, with the file beside it. Returns
+    /// whether that has worked.
     pub(super) fn move_in(
         &mut self,
         from: &Path,
@@ -320,9 +360,11 @@ impl SavedWork {
             return false;
         };
         let to = folder.path.join(&name);
-        let run = from.with_extension(RUN_EXTENSION);
-        if disk::exists(&run) && !disk::rename(&run, &to.with_extension(RUN_EXTENSION)) {
-            return false;
+        for extension in SIDE_EXTENSIONS {
+            let side = from.with_extension(extension);
+            if disk::exists(&side) && !disk::rename(&side, &to.with_extension(extension)) {
+                return false;
+            }
         }
         if !disk::rename(from, &to) {
             return false;

@@ -142,6 +142,25 @@ pub(super) fn measured(number: Measured, most_digits: usize) -> String {
     crate::notation::printed(value, digits.min(most_digits))
 }
 
+/// Writes a value down to the second digit of an error.
+pub(super) fn down_to_error(value: f64, error: f64) -> String {
+    if !error.is_normal() {
+        return short(value, 4);
+    }
+    let digits = value.abs().log10().floor() - error.log10().floor() + 2.0;
+    crate::notation::printed(value, digits.clamp(1.0, 10.0) as usize)
+}
+
+/// Writes a number with its error, as in 49.87 ± 0.12.
+pub(super) fn with_error(number: Measured) -> String {
+    let value = down_to_error(number.value, number.error);
+    if number.error.is_finite() {
+        format!("{value} ± {}", crate::notation::printed(number.error, 2))
+    } else {
+        value
+    }
+}
+
 pub(super) fn point(at: Point) -> String {
     format!("({}, {})", short(at.re, 6), short(at.im, 6))
 }

@@ -31,6 +31,8 @@ const FILES: &[(&str, &str)] = files![
     "14-crack-and-notch",
     "15-bonded-corner",
     "16-eddies",
+    "17-hidden-source",
+    "18-measure-a-crack",
 ];
 
 /// Answers are kept under a lesson's key, which is the checksum of its text. These lessons have been

@@ -77,6 +77,27 @@ pub(crate) enum Observable {
     /// This is the slope of the peak against the radius, on logarithmic axes, between a sweep's
     /// first two values.
     SweepSlope,
+    /// The measurements in use are at so many points.
+    FitSensors,
+    /// This is the share of the fit's methods that have found an answer.
+    FitDone,
+    /// This and the next five are of the fit's first method. This is its misfit.
+    FitMisfit,
+    /// This is its value of the first unknown.
+    FitValue,
+    /// This is the error of that value.
+    FitError,
+    /// This is that value less the truth.
+    FitMiss,
+    /// The unknown that is furthest from the truth is so many of its errors away.
+    FitDeviation,
+    /// The measurements leave so many unknowns open.
+    FitUndetermined,
+    /// This is the true value of the first unknown, once that is revealed.
+    FitTruth,
+    /// This and the next are the value and the miss of the fit's last method.
+    FitRivalValue,
+    FitRivalMiss,
     /// This is the radius of the tightest arc of the boundary.
     Radius,
     /// This is the largest |∇u| on that arc.

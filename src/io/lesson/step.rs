@@ -67,6 +67,7 @@ pub(crate) struct LessonStep {
     pub(crate) deformed: Option<bool>,
     /// This says whether the step needs a race, and starts one if there is none.
     pub(crate) race: bool,
+    pub(crate) fit: Option<super::FitSetup>,
     pub(crate) say: String,
     pub(crate) ask: String,
     pub(crate) until: Vec<Criterion>,
@@ -215,6 +216,9 @@ impl LessonStep {
     pub(super) fn complete(&mut self, draft: Option<&Draft>, rules: Rules) -> Result<(), String> {
         if self.ray.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
             return Err("`ray` is a share of the corner's angle: give a number from 0 to 1".into());
+        }
+        if let Some(fit) = &self.fit {
+            fit.check(draft).map_err(|why| format!("in `fit`, {why}"))?;
         }
         let mut glossary = Glossary::new(draft);
         for text in [&mut self.say, &mut self.ask, &mut self.see, &mut self.hint] {

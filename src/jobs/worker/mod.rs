@@ -4,6 +4,7 @@
 //! the window drops reports whose ticket is out of date. A panic ends the order that caused it, and
 //! the worker starts afresh.
 
+mod fitter;
 mod solver;
 mod trainer;
 
@@ -16,6 +17,7 @@ use strum::{IntoStaticStr, VariantArray};
 use super::export::export;
 use super::inspection::{Finding, Question};
 use super::sweep::{Sample, Sweep, Sweeper};
+use crate::io::dataset::Dataset;
 use crate::io::export::{FigureOptions, Format, Illustration, Request};
 use crate::io::picture::{Picture, Renderer, Subject};
 use crate::io::{self, FileError, Outcome};
@@ -28,6 +30,7 @@ use crate::platform::worker::{self, Crash, Post};
 use crate::platform::worker_pool::lockstep::Lockstep;
 use crate::platform::{disk, worker_pool::WorkerPool};
 
+pub(crate) use fitter::{FitEnding, FitNews, FitOrder, ReadTable};
 pub(crate) use solver::{DRAG_TOLERANCE, Solved};
 pub(crate) use trainer::{Entry, Snapshot};
 
@@ -42,6 +45,7 @@ pub(crate) enum Task {
     Measure,
     Sweep,
     Write,
+    Fit,
 }
 
 /// A solve or a sweep gives way to the next order of its task.
@@ -68,6 +72,7 @@ pub(crate) enum Order {
     Paint(Box<Subject>),
     Measure(Question),
     Sweep(Box<Sweep>),
+    Fit(Box<FitOrder>),
     Write(PathBuf, Box<FileContents>),
     /// This order drops whatever a task's worker has in hand.
     Discard(Task),
@@ -81,9 +86,11 @@ pub(crate) enum FileContents {
     Export(Box<Request>),
     Illustration(Illustration, Format, FigureOptions),
     Bytes(Vec<u8>),
+    Measurements(Dataset),
     /// This and the others are the window's own copies, which are reported only if they fail.
     Text(String),
     Run(Outcome),
+    KeptMeasurements(Dataset),
     Nothing,
 }
 
@@ -94,6 +101,7 @@ impl Order {
             Self::Paint(_) => Task::Paint,
             Self::Measure(_) => Task::Measure,
             Self::Sweep(_) => Task::Sweep,
+            Self::Fit(_) => Task::Fit,
             Self::Write(..) => Task::Write,
             Self::Discard(task) => *task,
             _ => Task::Train,
@@ -115,6 +123,7 @@ pub(crate) enum News {
     Painted(Picture),
     Measured(Finding),
     Swept(#[serde(with = "as_toml")] Sample),
+    Fit(Box<FitNews>),
     Written(Result<PathBuf, FileError>),
     Uncopied(FileError),
     Refused(Fault),
@@ -161,6 +170,7 @@ impl Outbox<'_> {
 #[derive(Default)]
 pub(crate) struct TaskWorker {
     sessions: Vec<trainer::Session>,
+    fit_session: Option<fitter::FitSession>,
     renderer: Renderer,
 }
 
@@ -178,11 +188,19 @@ impl worker::Worker for TaskWorker {
     }
 
     fn rest(&self) -> Option<f64> {
+        if let Some(session) = &self.fit_session {
+            return session.rest();
+        }
         trainer::next(&self.sessions).map(|next| self.sessions[next].rest())
     }
 
     fn step(&mut self, post: &Post<'_, Report>) {
-        if let Some(next) = trainer::next(&self.sessions) {
+        if let Some(session) = &mut self.fit_session {
+            session.step(&Outbox {
+                task: Task::Fit,
+                post,
+            });
+        } else if let Some(next) = trainer::next(&self.sessions) {
             self.sessions[next].play(&Outbox {
                 task: Task::Train,
                 post,
@@ -227,7 +245,13 @@ impl TaskWorker {
                     send(news);
                 }
             }
-            Order::Discard(_) => self.sessions.clear(),
+            Order::Fit(order) => {
+                self.fit_session = fitter::obey(self.fit_session.take(), ticket, *order, outbox)?;
+            }
+            Order::Discard(_) => {
+                self.sessions.clear();
+                self.fit_session = None;
+            }
             #[cfg(test)]
             Order::Panic => panic!("a fault planted by a test"),
             Order::Play
@@ -254,6 +278,10 @@ fn write(path: PathBuf, contents: FileContents) -> Result<Option<News>, Fault> {
             illustration.write(format, &options)
         }
         FileContents::Bytes(bytes) => bytes,
+        FileContents::Measurements(dataset) => dataset.csv().into_bytes(),
+        FileContents::KeptMeasurements(dataset) => {
+            return write(path, FileContents::Text(dataset.kept_csv()));
+        }
         FileContents::Text(text) => {
             return Ok(io::save(&path, text.as_bytes()).err().map(News::Uncopied));
         }

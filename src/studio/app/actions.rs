@@ -129,10 +129,14 @@ impl App {
         self.viewer.canvas.recover(outlines);
     }
 
-    /// Closes an enlarged plot or the settings, or else gives up the drag, the sketch or the
-    /// selection. Unless a drag or a sketch was under way, it also leaves presenting.
+    /// Closes an enlarged plot or the settings, or ends the placing of sensors, or else gives up the
+    /// drag, the sketch or the selection. Unless a drag or a sketch was under way, it also leaves
+    /// presenting.
     fn cancel(&mut self, ctx: &Context) {
         if shrink(ctx) || std::mem::take(&mut self.viewer.shows_settings) {
+            return;
+        }
+        if std::mem::take(&mut self.viewer.canvas.is_placing_sensors) {
             return;
         }
         let canvas = &self.viewer.canvas;
@@ -221,6 +225,12 @@ impl App {
             Command::Start(shape) => self.start(shape.draft()),
             Command::Open => self.ask_for(ctx, Purpose::Open),
             Command::Import => self.ask_for(ctx, Purpose::Import),
+            Command::ShowMeasurements => {
+                self.viewer.turn_to(Tab::Measurements, &mut self.study.look);
+            }
+            Command::OpenMeasurements => self.ask_for(ctx, Purpose::Measurements),
+            Command::AddSensor(at) => self.add_sensor(at),
+            Command::RemoveSensor(index) => self.study.remove_sensor(index),
             Command::Save => self.save(ctx),
             Command::SaveAs => self.ask_for(ctx, Purpose::Save),
             Command::SaveRun => self.ask_for(ctx, Purpose::SaveRun),

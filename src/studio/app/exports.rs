@@ -126,6 +126,14 @@ impl App {
                 let sweep = self.study.shown_sweep().ok_or(UNSOLVED)?;
                 FileContents::Bytes(sweep.swept.table())
             }
+            Product::Measurements => {
+                let dataset = self
+                    .study
+                    .datasets
+                    .current()
+                    .ok_or("there are no measurements")?;
+                FileContents::Measurements(dataset.clone())
+            }
             Product::Answers => return self.save_answers(&path, format),
             Product::Table(table) => self.export_of_result(table, format)?,
             Product::Whole(_) => self.export_of_result(Table::Corners, format)?,

@@ -5,6 +5,7 @@ mod actions;
 pub(super) mod desktop;
 mod dialogs;
 mod exports;
+mod fits;
 mod layout;
 mod lessons;
 mod opening;
@@ -170,6 +171,7 @@ impl App {
 
     /// Sets the view up for a problem that is new to it.
     fn greet_problem(&mut self) {
+        self.leave_measurements();
         let case = &self.document.case;
         self.viewer.canvas.take(Tool::Select, &case.draft.outlines);
         self.viewer.canvas.fit(&case.draft.outlines);
@@ -225,6 +227,7 @@ impl App {
             .forget_removed(&self.document.case.draft);
         self.play_slider(ctx);
         self.commit_finished_gesture(ctx);
+        self.adopt_found_values();
         // Dragging a number gets the same quick pictures as dragging a vertex.
         let dragging = ctx.dragged_id().is_some() || self.is_gliding(ctx);
         let edited = self.study.follow(&self.document.case, dragging);

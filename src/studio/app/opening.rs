@@ -82,8 +82,14 @@ impl App {
         let is_busy = ctx.text_edit_focused()
             || self.shell.dialogs.is_open()
             || self.viewer.canvas.is_dragging();
-        if let Some(opening) = ctx.input(|input| delivery(input, !is_busy)) {
-            let taken = opening.map(|opening| self.take_up(opening));
+        if let Some(path) = ctx.input(dropped_file) {
+            let opened = self.open_dropped(&path);
+            self.shell.dialogs.report(opened);
+        } else if let Some(text) = ctx.input(pasted_text)
+            && !is_busy
+            && !self.paste_measurements(&text)
+        {
+            let taken = Opening::pasted(&text).map(|opening| self.take_up(opening));
             self.shell.dialogs.report(taken);
         }
     }
@@ -100,13 +106,15 @@ impl App {
     }
 }
 
-/// Reads the file that was dropped in this frame, or else the text that was pasted.
-fn delivery(input: &egui::InputState, may_paste: bool) -> Option<Result<Opening, String>> {
-    if let Some(file) = input.raw.dropped_files.first() {
-        return Some(Opening::read(file.path()));
-    }
+/// Returns the file that was dropped in this frame.
+fn dropped_file(input: &egui::InputState) -> Option<PathBuf> {
+    Some(input.raw.dropped_files.first()?.path().into())
+}
+
+/// Returns the text that was pasted in this frame.
+fn pasted_text(input: &egui::InputState) -> Option<String> {
     input.events.iter().find_map(|event| match event {
-        egui::Event::Paste(text) if may_paste => Some(Opening::pasted(text)),
+        egui::Event::Paste(text) => Some(text.clone()),
         _ => None,
     })
 }

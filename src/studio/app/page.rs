@@ -101,7 +101,7 @@ impl App {
         }
         if let Some(name) = host::delivery() {
             self.shell.dialogs.forget_bad_link();
-            let opened = self.open_path(Path::new(&name));
+            let opened = self.open_dropped(Path::new(&name));
             self.shell.dialogs.report(opened);
             ctx.request_repaint();
         }

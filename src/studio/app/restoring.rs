@@ -6,7 +6,7 @@ use super::App;
 use crate::platform::disk;
 use crate::studio::opening::Opening;
 use crate::studio::recovery::Lost;
-use crate::studio::saved_work::{Found, answers_file, run_file, sweep_file};
+use crate::studio::saved_work::{Found, answers_file, dataset_file, run_file, sweep_file};
 use crate::studio::unsaved::Unsaved;
 
 impl App {
@@ -97,6 +97,7 @@ impl App {
         let name = match found {
             Found::Run(name, outcome) => run_file(self.study.keep_run(name, outcome)),
             Found::Sweep(swept) => sweep_file(self.study.keep_sweep(*swept)),
+            Found::Dataset(dataset) => dataset_file(self.study.datasets.keep(dataset)),
             Found::Answers(answers) => {
                 // They may be merged with this window's own, so they are written and not moved.
                 let name = answers_file(&answers);

@@ -19,6 +19,7 @@ mod panes;
 mod pointer;
 mod probe;
 mod reading;
+mod sensors;
 mod sketch;
 mod surface;
 pub(super) mod wording;
@@ -67,6 +68,8 @@ pub(super) struct Canvas {
     /// Typing goes to this field, which is that of the selection's data, k, flux or strength.
     pub(super) data_field: Option<egui::Id>,
     pub(super) overlay: Overlay,
+    /// This says whether a click places a sensor, in place of selecting.
+    pub(super) is_placing_sensors: bool,
     /// These are the ends of the probe line.
     pub(super) probe: [Point; 2],
     /// This says whether angles snap to multiples of 15°.

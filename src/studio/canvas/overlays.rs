@@ -23,6 +23,7 @@ pub(in crate::studio) enum Overlay {
     #[default]
     Nothing,
     Probe,
+    Sensors,
     Corner(VertexId, Magnifier),
 }
 
@@ -61,7 +62,20 @@ pub(super) fn points(scene: Scene, labels: &mut Labels, snapshot: &Snapshot) {
     }
     painter.add(Shape::mesh(mesh));
 
-    let note = describe_points(markers, method, &problem.domain);
+    footnote(
+        scene,
+        labels,
+        describe_points(markers, method, &problem.domain),
+    );
+}
+
+/// Writes a note at the foot of the picture.
+pub(super) fn footnote(scene: Scene, labels: &mut Labels, note: String) {
+    let Scene {
+        painter,
+        camera,
+        palette,
+    } = scene;
     let galley = painter.layout(
         note,
         FontId::proportional(12.0),

@@ -94,7 +94,7 @@ impl Canvas {
             self.paint_surface(showing, shown, &document.case.draft.meaning);
         } else {
             let outlines = &mut document.case.draft.outlines;
-            let pointing = self.follow_pointer(ui, &response, outlines, preferences, commands);
+            let pointing = self.follow_pointer(ui, showing, outlines, preferences, commands);
             // A dragged vertex is painted on the track of its formulas, and not under the pointer.
             document.follow_edit();
             self.paint_flat(showing, &document.case.draft, pointing);
@@ -129,11 +129,12 @@ impl Canvas {
     fn follow_pointer(
         &mut self,
         ui: &Ui,
-        response: &Response,
+        showing: Showing,
         outlines: &mut Outlines,
         preferences: &Preferences,
         commands: &mut Vec<Command>,
     ) -> Pointing {
+        let response = showing.response;
         let shift = ui.input(|input| input.modifiers.shift);
         self.snap_angles = preferences.snap_angles && !shift;
         self.navigate(ui, response);
@@ -141,6 +142,9 @@ impl Canvas {
         let mut pointing = Pointing::default();
         match (self.device, self.tool) {
             (Device::Fingers, _) => {}
+            _ if self.places_sensors() => {
+                pointing.aim = self.place_sensors(response, showing.study, snap, commands);
+            }
             (_, Tool::Select) => pointing.hover = self.edit(ui, response, outlines, snap),
             _ => pointing.aim = self.draw(response, outlines, snap, commands),
         }
@@ -275,6 +279,9 @@ impl Canvas {
         }
         if self.shows_probe() {
             overlays::reserve_probe_ends(scene, labels, self.probe);
+        }
+        if self.overlay == Overlay::Sensors && self.tool == Tool::Select && !study.look.deformed {
+            super::sensors::paint(scene, labels, study, draft, self.places_sensors());
         }
         if self.tool == Tool::Outline {
             boundary::ghost(scene, &draft.outlines);

@@ -510,6 +510,23 @@ const LEARNING: &[GlossaryEntry] = &[
             and a few of them win many digits.",
     },
     GlossaryEntry {
+        name: "Misfit",
+        spellings: &["misfit"],
+        meaning: "The model less a measurement. As one number, it is the root mean square over all \
+            the measurements, which a fit makes as small as it can.",
+    },
+    GlossaryEntry {
+        name: "Noise",
+        spellings: &["noise", "sigma"],
+        meaning: "The random error of a reading, given as its standard deviation.",
+    },
+    GlossaryEntry {
+        name: "Bias",
+        spellings: &["bias"],
+        meaning: "An error of a fitted value that comes from the method, and not from the noise. \
+            More measurements do not average it away.",
+    },
+    GlossaryEntry {
         name: "Sweep",
         spellings: &["sweep"],
         meaning: "A series of runs in which one parameter or setting changes, to see what it does.",

@@ -5,6 +5,7 @@
 //! live values, and the state of a lesson under way.
 
 mod criterion;
+mod fit;
 mod names;
 mod quantity;
 mod walkthrough;

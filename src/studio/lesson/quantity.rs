@@ -37,6 +37,7 @@ impl Observable {
             }
             Self::Mesh | Self::H1Rate | Self::L2Rate => "open The mesh in the Sweep tab",
             Self::Radius | Self::Peak => "round a corner",
+            _ if self.is_of_fit() => "press “Find the unknowns” on the page Measurements",
             Self::EddySize | Self::EddyStrength => "it takes a corner of a flow that has eddies",
             Self::Eigenvalue => "it takes a solved eigenproblem",
             _ => "it takes a solved problem, and for γ a singular vertex",
@@ -64,6 +65,7 @@ impl Observable {
             }
             Self::TrainedGamma | Self::Peak => notation::short(value, 3),
             Self::Steps => notation::short(value, 6),
+            _ if self.is_of_fit() => super::fit::written(self, value, study),
             _ => notation::short(value, 4),
         }
     }
@@ -244,6 +246,17 @@ impl LiveValues<'_> {
                 let [small, large] = sweep?.plan.values.first_chunk()?;
                 (second.peak_gradient? / first.peak_gradient?).log(large / small)
             }
+            Q::FitSensors
+            | Q::FitDone
+            | Q::FitMisfit
+            | Q::FitValue
+            | Q::FitError
+            | Q::FitMiss
+            | Q::FitDeviation
+            | Q::FitUndetermined
+            | Q::FitTruth
+            | Q::FitRivalValue
+            | Q::FitRivalMiss => super::fit::value(quantity, study)?,
             Q::Surface => look.surface.into(),
             Q::FluxLines => look.flux_lines.into(),
             Q::Deformed => look.deformed.into(),

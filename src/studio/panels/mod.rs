@@ -12,6 +12,7 @@ mod inputs;
 mod inspector;
 mod learning;
 mod lesson;
+mod measurements;
 mod method;
 pub(super) mod narration;
 mod network;

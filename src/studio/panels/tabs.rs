@@ -4,6 +4,7 @@
 use egui::{Button, RichText, ScrollArea, Stroke, Ui, vec2};
 use strum::VariantArray;
 
+use super::measurements::MeasurementsTab;
 use super::network::NeuronTexture;
 use super::sweep::SweepTab;
 use super::{
@@ -242,6 +243,15 @@ impl Tabs<'_> {
                 tab.show(ui);
             }
             Tab::Rates => rates::show(ui, study),
+            Tab::Measurements => {
+                let mut tab = MeasurementsTab {
+                    draft: &self.case.draft,
+                    study,
+                    is_placing_sensors: &mut viewer.canvas.is_placing_sensors,
+                    controls: self.controls,
+                };
+                tab.show(ui);
+            }
             Tab::Modes => spectrum::modes(ui, study),
             Tab::Edges => edges::show(ui, study, viewer.corner_in_hand(study)),
         }
@@ -258,17 +268,21 @@ impl Tabs<'_> {
                 (Overlay::Corner(corner.id, magnifier), Some(topic))
             }
             (Tab::Probe, _) => (Overlay::Probe, Some(Topic::Line(self.viewer.canvas.probe))),
+            (Tab::Measurements, _) => (Overlay::Sensors, None),
             (Tab::Network, _) => (Overlay::Nothing, Some(Topic::Neurons)),
             (Tab::Modes, _) => (Overlay::Nothing, Some(Topic::Modes)),
             _ => (Overlay::Nothing, None),
         };
         self.viewer.canvas.overlay = overlay;
+        self.viewer.canvas.is_placing_sensors &=
+            overlay == Overlay::Sensors && self.study.has_sensors();
         self.study.look.on_mesh = open == Tab::Rates;
         if let Some(topic) = topic {
             self.study.request_finding(topic);
         }
         match open {
             Tab::Rates => self.study.request_rates(),
+            Tab::Measurements => self.study.request_fit(),
             Tab::Learning if self.study.look.norm != Norm::L2 => self.study.request_errors(true),
             _ => {}
         }

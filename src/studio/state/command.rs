@@ -4,6 +4,7 @@ use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::{Product, StarterShape, Tool};
 use crate::geometry::Role;
+use crate::math::Point;
 use crate::physics::Kind;
 use crate::physics::diffusion::Condition;
 
@@ -18,6 +19,12 @@ pub(in crate::studio) enum Command {
     /// This opens the file at this place among the recent ones.
     Reopen(usize),
     Import,
+    /// This turns to the page of fits.
+    ShowMeasurements,
+    OpenMeasurements,
+    AddSensor(Point),
+    /// This removes the sensor at this place in their list.
+    RemoveSensor(usize),
     Export(Product),
     Start(StarterShape),
     Quit,
@@ -175,6 +182,10 @@ impl Command {
             Self::SaveRun => "Save the run…",
             Self::CopyLink => "Copy link",
             Self::Import => "Import an outline…",
+            Self::ShowMeasurements => "Measurements",
+            Self::OpenMeasurements => "Open a table…",
+            Self::AddSensor(_) => "Add a sensor",
+            Self::RemoveSensor(_) => "Remove the last",
             Self::Export(product) => product.label(),
             Self::Start(StarterShape::Rectangle) => "Rectangle",
             Self::Start(StarterShape::L) => "L-shape",
@@ -204,6 +215,11 @@ impl Command {
             Self::Tag(condition) => condition.entry().meaning,
             Self::Pose(kind) => kind.entry().meaning,
             Self::Delete => "Delete the selected vertex, hole or region",
+            Self::OpenMeasurements => {
+                "Read measurements from a file. You can also drop or paste a table here."
+            }
+            Self::AddSensor(_) => "Place a sensor at these coordinates",
+            Self::RemoveSensor(_) => "Remove the sensor that was placed last",
             Self::Split => "Put a vertex in the middle of the edge",
             Self::Use(Tool::Select) => "Move vertices and tag edges",
             Self::Use(Tool::Outline) => "Draw a new outline in place of this one",

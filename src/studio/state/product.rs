@@ -13,12 +13,13 @@ pub(in crate::studio) enum Product {
     Plot(usize),
     Table(Table),
     Sweep,
+    Measurements,
     Answers,
     Whole(Format),
 }
 
 impl Product {
-    /// Lists all products but the plots and the answers.
+    /// Lists all products but the plots, the measurements and the answers.
     pub(in crate::studio) fn all() -> impl Iterator<Item = Self> {
         let wholes = [Format::Vtu, Format::Python, Format::Html].map(Self::Whole);
         [Self::Picture]
@@ -37,6 +38,7 @@ impl Product {
             Self::Table(Table::History) => "History (CSV)…",
             Self::Table(Table::Corners) => "Corner table (CSV)…",
             Self::Sweep => "Sweep (CSV)…",
+            Self::Measurements => "Measurements (CSV)…",
             Self::Whole(Format::Vtu) => "Grid for ParaView (VTU)…",
             Self::Whole(Format::Python) => "NumPy module (Python)…",
             Self::Whole(_) => "Report (HTML)…",
@@ -49,7 +51,7 @@ impl Product {
             Self::Picture => Format::FIGURES.into(),
             Self::Plot(_) => [&Format::FIGURES[..], &[Format::Csv]].concat(),
             Self::Answers => vec![Format::Html, Format::Csv],
-            Self::Table(_) | Self::Sweep => vec![Format::Csv],
+            Self::Table(_) | Self::Sweep | Self::Measurements => vec![Format::Csv],
             Self::Whole(format) => vec![format],
         }
     }
@@ -61,6 +63,7 @@ impl Product {
             Self::Answers => "answers",
             Self::Table(table) => table.name(),
             Self::Sweep => "sweep",
+            Self::Measurements => "measurements",
             Self::Whole(Format::Html) => "report",
             Self::Whole(_) => "solution",
         }

@@ -26,7 +26,9 @@ impl Section {
                 "What the solution says: its numbers, its corners, and cuts through it"
             }
             Self::Learning => "How a network learns the solution, and every run so far",
-            Self::Studies => "How the error depends on a setting, or on a mesh",
+            Self::Studies => {
+                "How the answer depends on a number or a mesh, and what measurements say"
+            }
         }
     }
 
@@ -41,7 +43,7 @@ impl Section {
                 Tab::Edges,
             ],
             Self::Learning => &[Tab::Learning, Tab::Runs, Tab::Network, Tab::Steer],
-            Self::Studies => &[Tab::Sweep, Tab::Rates],
+            Self::Studies => &[Tab::Sweep, Tab::Rates, Tab::Measurements],
         }
     }
 }
@@ -68,6 +70,8 @@ pub(crate) enum Tab {
     Sweep,
     /// This varies the mesh of finite elements.
     Rates,
+    /// This finds parameters from measurements.
+    Measurements,
     /// This shows the eigenmodes.
     Modes,
     /// This shows the singular edges of a prism.
@@ -94,6 +98,7 @@ impl Tab {
             Self::Probe => "Probe",
             Self::Sweep => "Sweep",
             Self::Rates => "The mesh",
+            Self::Measurements => "Measurements",
             Self::Modes => "Modes",
             Self::Edges => "Edges",
         }
@@ -115,6 +120,7 @@ impl Tab {
                 "Try each value of a parameter or a setting, and plot the answer against it"
             }
             Self::Rates => "See linear finite elements lose their rate on finer and finer meshes",
+            Self::Measurements => "Find unknown parameters from measurements, with their errors",
             Self::Modes => "The drum's modes and their eigenvalues",
             Self::Edges => "How γ varies along the prism's singular edges",
         }

@@ -4,7 +4,9 @@
 //! Each change to the problem starts a new revision. Results of older revisions are dropped, except
 //! during a drag, when the last finished picture stands in for the one being computed.
 
+mod datasets;
 mod findings;
+mod fits;
 mod pens;
 mod pictures;
 mod results;
@@ -29,7 +31,9 @@ use crate::studio::state::usual_field;
 use crate::studio::state::{FieldSource, Look};
 use crate::studio::text::worded;
 
+pub(super) use datasets::ListedDataset;
 pub(super) use findings::Inspected;
+pub(super) use fits::{Attempt, FitForm, FitWork, MethodSearch, method_title};
 pub(super) use pictures::Shown;
 pub(super) use run::{Playback, Training, run_name};
 pub(super) use sweeps::Sweeping;
@@ -77,6 +81,8 @@ pub(super) struct Study {
     /// The newest sweep comes first.
     pub(super) sweeps: Vec<Sweeping>,
     sweeps_made: usize,
+    pub(super) datasets: datasets::Datasets,
+    pub(super) fits: fits::Fits,
     findings: findings::Measurements,
     /// This says how the writing of files has gone, for the window to tell.
     pub(super) written: Vec<Result<PathBuf, String>>,
@@ -113,6 +119,8 @@ impl Study {
             runs_made: 0,
             sweeps: Vec::new(),
             sweeps_made: 0,
+            datasets: datasets::Datasets::default(),
+            fits: fits::Fits::default(),
             findings: findings::Measurements::default(),
             written: Vec::new(),
             uncopied: None,
@@ -175,6 +183,7 @@ impl Study {
     fn revise(&mut self, quick: bool, continuous: bool) {
         self.retire_run();
         self.leave_other_sweeps();
+        self.revise_fit();
         self.revision += 1;
         self.revised = Stopwatch::start();
         self.quick = quick;
@@ -217,6 +226,7 @@ impl Study {
                 News::Trained(snapshot) => self.accept_snapshot(ticket, *snapshot),
                 News::Measured(finding) => self.accept_finding(ticket, Some(finding)),
                 News::Swept(sample) => self.accept_sample(ticket, sample),
+                News::Fit(news) => self.accept_fit_news(ticket, *news),
                 News::Written(outcome) => self
                     .written
                     .push(outcome.map_err(|error| error.to_string())),
@@ -270,6 +280,7 @@ impl Study {
                 self.retire_run();
             }
             Task::Solve => {}
+            Task::Fit => self.accept_fit_fault(ticket, fault),
             Task::Train => self.break_run(ticket, fault),
             Task::Write => self.written.push(Err(fault.message)),
             Task::Measure => {

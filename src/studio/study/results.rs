@@ -1,6 +1,6 @@
 //! This module says which results exist, and may be exported.
 
-use super::Study;
+use super::{FitWork, Study};
 use crate::io::export::Table;
 use crate::studio::state::{FieldSource, Hidden, Product};
 
@@ -17,6 +17,9 @@ impl Study {
         match product {
             Product::Picture => self.shown().is_some() && self.look.hidden.is_empty(),
             Product::Plot(_) | Product::Answers => true,
+            Product::Measurements => {
+                self.measurement_count() > 0 && self.fit_work() != Some(FitWork::Simulating)
+            }
             Product::Table(Table::History) => {
                 is_open
                     && self

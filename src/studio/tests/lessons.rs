@@ -20,11 +20,11 @@ const DESKTOP: Vec2 = vec2(1400.0, 900.0);
 /// A projector's 1024 by 768 pixels are so many points with large type.
 const PROJECTOR: Vec2 = vec2(788.0, 590.0);
 /// At this pace a run never waits for its audience. Its results are the same.
-const UNWATCHED: f64 = 1000.0;
+pub(super) const UNWATCHED: f64 = 1000.0;
 
 impl Window {
     /// Starts a built-in lesson from the menu.
-    fn lesson(name: &str) -> Self {
+    pub(super) fn lesson(name: &str) -> Self {
         let lessons = lesson::built_in();
         let place = lessons.iter().position(|own| own.name == Some(name));
         let place = place.unwrap();
@@ -80,7 +80,7 @@ impl Window {
 
     /// Does what a step asks, and checks what it claims. The step must also be completed after a
     /// Reset, and again after Next and Back. The next step is then in view.
-    fn walk(&mut self, act: impl Fn(&mut Self), check: impl FnOnce(&Self)) {
+    pub(super) fn walk(&mut self, act: impl Fn(&mut Self), check: impl FnOnce(&Self)) {
         self.wait_for_step();
         let name = self.step_name();
         assert!(!self.walkthrough().done, "{name} needs no action");
@@ -109,7 +109,7 @@ impl Window {
     }
 
     /// Ends any run or sweep, and sets the step up again.
-    fn give_up(&mut self) {
+    pub(super) fn give_up(&mut self) {
         let ctx = self.0.ctx.clone();
         let app = self.0.state_mut();
         app.study.stop_sweep();
@@ -121,7 +121,7 @@ impl Window {
     }
 
     /// Acts, and waits until the step is done with every number filled in. Any run is then paused.
-    fn complete(&mut self, act: impl Fn(&mut Self)) {
+    pub(super) fn complete(&mut self, act: impl Fn(&mut Self)) {
         let name = self.step_name();
         act(self);
         loop {
@@ -167,7 +167,7 @@ impl Window {
     }
 
     /// Answers the lesson's last question, and checks that the next lesson is offered.
-    fn finish_with(&mut self, answer: &str) {
+    pub(super) fn finish_with(&mut self, answer: &str) {
         self.reply_with(answer);
         self.press("Done");
         assert!(self.shows("This is the end of"));
@@ -183,7 +183,7 @@ impl Window {
         self.0.run_steps(6);
     }
 
-    fn assert_fits_projector(&mut self) {
+    pub(super) fn assert_fits_projector(&mut self) {
         self.change_size(PROJECTOR);
         self.assert_step_in_view();
         self.change_size(DESKTOP);

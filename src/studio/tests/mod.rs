@@ -7,6 +7,8 @@ mod editing;
 mod exploring;
 mod figures;
 mod files;
+mod fit_lessons;
+mod fits;
 mod general;
 mod guidance;
 mod homework;

@@ -13,6 +13,7 @@ use crate::io::{OUTLINE_EXTENSIONS, RUN_EXTENSION};
 use crate::notation::Choice;
 use crate::platform::{IN_BROWSER, disk};
 use crate::studio::app::App;
+use crate::studio::app::fits::TABLE_EXTENSIONS;
 use crate::studio::state::Product;
 use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
@@ -25,6 +26,7 @@ pub(in crate::studio) enum Purpose {
     Import,
     /// The user chooses the table of points at which values are exported.
     Points,
+    Measurements,
     Save,
     SaveRun,
     Export(Product),
@@ -36,6 +38,7 @@ impl Purpose {
             Self::Open => "Open a problem, a run or a lesson",
             Self::Import => "Import an outline",
             Self::Points => "Choose the table of points",
+            Self::Measurements => "Open a table of measurements",
             Self::Save => "Save the problem",
             Self::SaveRun => "Save the run",
             Self::Export(product) => product.label().trim_end_matches('…'),
@@ -47,7 +50,7 @@ impl Purpose {
         match self {
             Self::Open => vec!["toml", RUN_EXTENSION],
             Self::Import => OUTLINE_EXTENSIONS.into(),
-            Self::Points => vec!["csv", "tsv", "txt", "dat"],
+            Self::Points | Self::Measurements => TABLE_EXTENSIONS.into(),
             Self::Save => vec!["toml"],
             Self::SaveRun => vec![RUN_EXTENSION],
             Self::Export(product) => product.formats().into_iter().map(Choice::name).collect(),
@@ -130,6 +133,7 @@ impl Dialogs {
             Purpose::Export(product) => product.stem(),
             Purpose::SaveRun => "run",
             Purpose::Points => "points",
+            Purpose::Measurements => "measurements",
             Purpose::Import => "outline",
             Purpose::Open | Purpose::Save => "problem",
         };
@@ -179,6 +183,7 @@ impl App {
                 );
                 Ok(())
             }
+            Purpose::Measurements => self.open_measurements(&path),
             Purpose::Save => self.save_to(path),
             Purpose::SaveRun => self
                 .shell

@@ -3,6 +3,7 @@
 //! Whatever the student has done, Back, Next and Reset leave a step that can be completed. `view`
 //! sets the whole view up again, and `runs` makes any run that the step needs.
 
+mod fit;
 mod hiding;
 mod hints;
 mod questions;

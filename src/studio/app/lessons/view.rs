@@ -88,6 +88,9 @@ impl App {
         }
         self.set_corner(step);
         self.set_look(step);
+        if let Some(setup) = &step.fit {
+            self.set_fit(setup);
+        }
     }
 
     /// Sets the vertex in hand, and how it is looked at.
