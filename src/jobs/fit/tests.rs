@@ -315,7 +315,7 @@ fn unknowns_that_the_data_cannot_fix_are_named() {
     };
     let assessment = run(fit).assessment;
     assert!(
-        assessment.remarks[0].contains("top has ended at 0.1"),
+        assessment.remarks.concat().contains("top has ended at 0.1"),
         "{:?}",
         assessment.remarks
     );
@@ -333,6 +333,8 @@ fn a_model_that_cannot_explain_the_data_is_named() {
         "{:?}",
         unaware.remarks
     );
+    let sideways = measured(&points, 0.01, 0, |x, _| [x, f64::NAN]);
+    assert!(!run(fit_of(&slab(), sideways)).assessment.is_explained);
     let aware = run(Fit {
         noise: Some(0.01),
         ..fit_of(&slab(), tilted)
@@ -463,4 +465,19 @@ fn the_error_does_not_depend_on_where_the_search_starts() {
             .all(|error| (error / errors[0] - 1.0).abs() < 0.01),
         "{errors:?}"
     );
+}
+
+#[test]
+fn a_search_that_leaves_the_domain_starts_afresh() {
+    // At first it pays to push the heater out through the nearest edge.
+    let heater = case(&format!(
+        "[parameters]\nx0 = 0.5\ny0 = 0.5\n[equation]\nsource = \"exp(-((x - x0)^2 + (y - y0)^2)/0.05)\"\n{L_SHAPE}"
+    ));
+    let readings = simulated(
+        &heater,
+        &[-0.6, -0.4],
+        &scattered(120, [-1.0, 1.0], 0),
+        1e-4,
+    );
+    assert_found(&run(fit_of(&heater, readings)), &[-0.6, -0.4], 0.005);
 }

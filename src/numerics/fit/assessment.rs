@@ -20,6 +20,8 @@ use crate::numerics::solution::Solution;
 const VAGUE_EFFECT: f64 = 0.5;
 /// So it is if the model's slope changes by this share within its error, since then no error bar holds.
 const VAGUE_BEND: f64 = 1.0;
+/// An error is mostly bias if that is this share of it, and so twice the rest.
+const MOSTLY_BIAS: f64 = 0.9;
 /// A pattern in a misfit below this share of u is not worth a remark.
 const FAINT_PATTERN: f64 = 1e-5;
 
@@ -44,7 +46,7 @@ pub(crate) struct Assessment {
     pub(crate) misfit: f64,
     /// This has that difference for each measurement. Those that are left out are undefined.
     pub(crate) misfits: Vec<[f64; 2]>,
-    /// This is false if the misfit is far above the noise that was given.
+    /// This is false if the misfit is far above the noise that was given, or is a large pattern.
     pub(crate) is_explained: bool,
     /// This many measurements were used.
     pub(crate) used: usize,
@@ -119,8 +121,9 @@ impl Assessment {
         let left_out = LeftOut::count(&solution.problem, &model.measurements);
         let results = assessor.results(draft, solution);
         assessor.widen_strengths(solution);
-        let mut remarks = assessor.remarks_on_unknowns(&undetermined);
-        remarks.extend(assessor.remark_on_misfit());
+        let mut remarks = Vec::from_iter(assessor.remark_on_misfit());
+        remarks.extend(assessor.remarks_on_unknowns(&undetermined));
+        remarks.extend(assessor.remark_on_bias(&unknowns));
         Self {
             undetermined: undetermined
                 .iter()
@@ -128,7 +131,8 @@ impl Assessment {
                 .collect(),
             correlations: assessor.correlations(),
             misfit: root_mean_square(misfits.as_flattened()),
-            is_explained: !assessor.leftover.is_far_above_noise(),
+            is_explained: !assessor.leftover.is_far_above_noise()
+                && !assessor.leftover.has_gross_pattern(),
             used: misfits.len() - left_out.total(),
             unknowns,
             misfits,
@@ -288,20 +292,41 @@ impl Assessor<'_> {
         remarks
     }
 
+    /// Names the unknowns whose error is mostly a network's own.
+    fn remark_on_bias(&self, unknowns: &[Unknown]) -> Option<String> {
+        let biased = unknowns.iter().filter(|unknown| {
+            unknown
+                .bias
+                .is_some_and(|bias| bias.abs() > MOSTLY_BIAS * unknown.number.error)
+        });
+        let names: Vec<_> = biased.map(|unknown| unknown.name.clone()).collect();
+        (!names.is_empty()).then(|| format!(
+            "The error of {} comes from the network, which has missed the solution, and not from the \
+             noise. The direct fit does better on the same measurements.", listed(&names)))
+    }
+
     fn remark_on_misfit(&self) -> Option<String> {
         let leftover = &self.leftover;
         let times = rounded(leftover.scatter, 2);
-        let share = leftover.norm / self.at.middle.size;
+        let percent = rounded(100.0 * leftover.share(), 2);
         if leftover.is_far_above_noise() {
             Some(format!(
                 "The model cannot explain the measurements: the misfit is {times} times their noise. Check the \
                  conditions, the units and the noise, add an unknown, or start from other values."
             ))
-        } else if leftover.pattern > 0.0 && share > FAINT_PATTERN && !leftover.is_solvers() {
+        } else if leftover.has_gross_pattern() {
             Some(format!(
-                "The model does not explain all of the measurements: the misfit, which is {}% of u, has a pattern \
-                 that noise would not have. The errors have been widened for that.",
-                rounded(100.0 * share, 2)
+                "The model cannot explain the measurements: the misfit is {percent}% of u, and is no \
+                 noise. Check the conditions and the units, add an unknown, or give ranges and other \
+                 starting values."
+            ))
+        } else if leftover.pattern > 0.0
+            && leftover.share() > FAINT_PATTERN
+            && !leftover.is_solvers()
+        {
+            Some(format!(
+                "The model does not explain all of the measurements: the misfit, which is {percent}% of \
+                 u, has a pattern that noise would not have. The errors have been widened for that."
             ))
         } else if leftover.is_above_noise() {
             Some(format!(

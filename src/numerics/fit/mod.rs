@@ -9,7 +9,8 @@
 //! | `measurements.rs` | The measurements, and what a solution says at their points. |
 //! | `forward.rs` | The map from p to r, which is one direct solve. |
 //! | `slopes.rs` | Its Jacobian J, by central differences. |
-//! | `search.rs` | Levenberg and Marquardt's steps, and fresh starts where those end badly. |
+//! | `search.rs` | Levenberg and Marquardt's steps. |
+//! | `restarts.rs` | Fresh starts, where those end badly. |
 //! | `noise.rs` | How large r is, and whether it looks like noise. |
 //! | `uncertainty.rs` | The error of any number that depends on p. |
 //! | `assessment.rs` | All that a report says of a fit. |
@@ -20,6 +21,7 @@ mod assessment;
 mod forward;
 mod measurements;
 mod noise;
+mod restarts;
 mod search;
 mod slopes;
 mod uncertainty;

@@ -16,6 +16,9 @@ const FEW_PAIRS: usize = 40;
 /// A misfit below this share of u is not the work of a wrong valley.
 const SMALL_MISFIT: f64 = 3e-3;
 
+/// A pattern above this share of u shows that the model is wrong, whatever the noise.
+const GROSS_PATTERN: f64 = 0.15;
+
 pub(super) struct Leftover {
     /// This is √χ².
     pub(super) norm: f64,
@@ -89,10 +92,19 @@ impl Leftover {
         self.exceeds(FAR)
     }
 
+    /// Returns the misfit as a share of u, or of the measurements if those are far larger.
+    pub(super) fn share(&self) -> f64 {
+        self.norm / self.size.max(self.norm)
+    }
+
+    pub(super) fn has_gross_pattern(&self) -> bool {
+        self.share() * self.pattern.sqrt() > GROSS_PATTERN
+    }
+
     /// Tells whether another valley of χ² may well be deeper than the one that this was left in.
     pub(super) fn is_suspect(&self) -> bool {
         let may_be_pattern = self.pattern > 0.0 || !self.has_noise && self.pairs < FEW_PAIRS;
-        (self.is_above_noise() || may_be_pattern) && self.norm > SMALL_MISFIT * self.size
+        (self.is_above_noise() || may_be_pattern) && self.share() > SMALL_MISFIT
     }
 
     /// Returns the standard deviation of a residual. One that is estimated from few residuals is raised

@@ -5,12 +5,9 @@
 //! misfit does not look like noise, it descends again from the best of some random starts. Fine solves then
 //! finish the best descent.
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
-
 use super::forward::{Evaluation, ForwardModel};
 use super::noise::Leftover;
+use super::restarts::Restarts;
 use super::slopes::Linearisation;
 use crate::numerics::{Interrupt, Stopped};
 use crate::physics::Fault;
@@ -34,11 +31,6 @@ const DAMPING_FACTOR: f64 = 6.0;
 const MOST_TRIALS: usize = 12;
 /// One descent takes at most this many steps.
 const MOST_STEPS: usize = 50;
-/// This many random starts are tried for each unknown, up to a limit in all.
-const STARTS_PER_UNKNOWN: usize = 12;
-const MOST_STARTS: usize = 48;
-/// The search descends from at most this many of them.
-const MOST_DESCENTS: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Tolerances {
@@ -53,8 +45,7 @@ pub(crate) struct Search {
     here: Option<Linearisation>,
     /// This is the best end of an earlier descent.
     best: Option<Linearisation>,
-    /// Once the random starts have been drawn, these are left. The best is the last.
-    starts: Option<Vec<Evaluation>>,
+    restarts: Restarts,
     is_fine: bool,
     damping: f64,
     /// The present descent has taken this many steps.
@@ -72,7 +63,7 @@ impl Search {
             start,
             here: None,
             best: None,
-            starts: None,
+            restarts: Restarts::default(),
             is_fine: false,
             damping: FIRST_DAMPING,
             steps: 0,
@@ -109,6 +100,9 @@ impl Search {
         let Some(here) = &self.here else {
             let first = model.evaluate(&self.start, self.tolerances.rough, interrupt)?;
             self.move_to(model, first, &first_steps(model), interrupt);
+            if let Some(here) = &self.here {
+                self.restarts = Restarts::new(here);
+            }
             return Ok(None);
         };
         let steps = here.better_steps();
@@ -192,15 +186,11 @@ impl Search {
     ) -> Result<(), Fault> {
         let best = self.best().expect("a descent has ended");
         let leftover = Leftover::new(model, &best.middle);
-        if leftover.is_suspect() && self.starts.is_none() {
-            self.starts = Some(random_starts(model, best, interrupt));
-            return Ok(());
-        }
-        let start = self
-            .starts
-            .as_mut()
-            .and_then(Vec::pop)
-            .filter(|_| leftover.is_suspect());
+        let mut restarts = self.restarts.clone();
+        let start = leftover
+            .is_suspect()
+            .then(|| restarts.next(model, best, interrupt))
+            .flatten();
         let is_fine = start.is_none();
         let next = match start {
             Some(start) => Linearisation::new(model, start, &first_steps(model), interrupt),
@@ -219,6 +209,7 @@ impl Search {
         } else if is_best {
             self.best = ended;
         }
+        self.restarts = restarts;
         self.is_fine = is_fine;
         self.damping = if is_fine { 0.0 } else { FIRST_DAMPING };
         self.steps = 0;
@@ -255,45 +246,5 @@ fn first_steps(model: &ForwardModel) -> Vec<f64> {
     let ranges = (0..model.unknowns.len()).map(|index| model.unknown(index).usual_range());
     ranges
         .map(|[low, high]| FIRST_STEP * (high - low))
-        .collect()
-}
-
-/// Returns the best of some random values, with the very best last. An unknown with no range is drawn near
-/// its start or near the end of a descent, as far off as it would take to change all of u.
-fn random_starts(
-    model: &ForwardModel,
-    end: &Linearisation,
-    interrupt: Interrupt<'_>,
-) -> Vec<Evaluation> {
-    let unknowns = model.unknowns.len();
-    let mut rng = ChaCha8Rng::seed_from_u64(0);
-    let mut draws = vec![vec![0.0; unknowns]; (STARTS_PER_UNKNOWN * unknowns).min(MOST_STARTS)];
-    for (draw, values) in draws.iter_mut().enumerate() {
-        for (index, value) in values.iter_mut().enumerate() {
-            let centre = [model.unknown(index).value, end.middle.values[index]][draw % 2];
-            let reach = end.middle.size / end.lengths[index];
-            let [low, high] = model
-                .unknown(index)
-                .range
-                .unwrap_or([centre - reach, centre + reach]);
-            *value = low + (high - low) * rng.random::<f64>();
-        }
-    }
-    // Each solution is dropped at once, so that many measurements need little memory.
-    let tolerance = end.middle.answer.tolerance;
-    let mut ranked: Vec<_> = draws
-        .par_iter()
-        .filter_map(|values| {
-            let cost = model
-                .evaluate(values, tolerance, interrupt)
-                .ok()?
-                .cost_against(&end.middle);
-            cost.is_finite().then_some((cost, values))
-        })
-        .collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let chosen = ranked.into_iter().take(MOST_DESCENTS).rev();
-    chosen
-        .filter_map(|(_, values)| model.evaluate(values, tolerance, interrupt).ok())
         .collect()
 }
