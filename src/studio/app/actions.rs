@@ -169,7 +169,7 @@ impl App {
         if let Some(notice) = &mut self.shell.notice
             && let Some(remark) = self.document.remark.take()
         {
-            *notice = format!("{notice} {remark}");
+            *notice = format!("{notice} {}", crate::studio::text::sentence(&remark));
         }
     }
 

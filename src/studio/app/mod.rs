@@ -235,7 +235,7 @@ impl App {
             ctx.request_repaint();
         }
         if let Some(remark) = self.document.remark.take() {
-            self.shell.notice = Some(remark);
+            self.shell.notice = Some(crate::studio::text::sentence(&remark));
             ctx.request_repaint();
         }
         let extent = self.document.case.draft.extent();

@@ -3,7 +3,7 @@
 use egui::{CollapsingHeader, ComboBox, Id, TextEdit, TextStyle, Ui, UiBuilder};
 use strum::VariantArray;
 
-use super::inputs::{InputField, parameter_menu};
+use super::inputs::{InputField, offer_entries, parameter_menu};
 use super::property::{self, PropertyEditor};
 use crate::geometry::{Owner, Role};
 use crate::io::picture::names::REVOLVED;
@@ -319,8 +319,9 @@ fn material_name(ui: &mut Ui, name: &mut String, unnamed: &str, of_owner: &str) 
 
 /// Shows the way to a parameter of the equation, and the named formulas.
 fn definitions(ui: &mut Ui, draft: &mut Draft, study: &Study) {
-    let offers = Offer::of_equation(draft);
-    parameter_menu(ui, "Make a parameter ▾", draft, &offers, |ui, _| {
+    parameter_menu(ui, "Make a parameter ▾", |ui| {
+        let offers = Offer::of_equation(draft);
+        offer_entries(ui, draft, &offers);
         widgets::remark(ui, "For a coordinate or a load, click its vertex or edge.");
     })
     .accessible_name("Make a parameter of the equation");

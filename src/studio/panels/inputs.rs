@@ -119,37 +119,33 @@ impl<'a> InputField<'a> {
     }
 }
 
-/// Shows the menu that makes a parameter of one of some numbers. `more` adds to its end.
-pub(super) fn parameter_menu(
-    ui: &mut Ui,
-    label: &str,
-    draft: &mut Draft,
-    offers: &[Offer],
-    more: impl FnOnce(&mut Ui, &mut Draft),
-) -> Response {
+/// Shows the menu that makes a parameter. Its contents start with [`offer_entries`].
+pub(super) fn parameter_menu(ui: &mut Ui, label: &str, contents: impl FnOnce(&mut Ui)) -> Response {
     let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-    let (button, _) = MenuButton::new(label).config(stays).ui(ui, |ui| {
-        widgets::remark(ui, "Choose the number that gets a slider.");
-        for offer in offers {
-            let text = offer.text(draft);
-            let mut shown: String = text.chars().take(LONGEST_FORMULA).collect();
-            if shown != text {
-                shown.push('…');
-            }
-            let entry = ui
-                .add_enabled(
-                    offer.is_open(draft),
-                    Button::new(format!("{} = {shown}", offer.title)),
-                )
-                .on_disabled_hover_text("This follows a parameter already");
-            if entry.clicked() {
-                offer.accept(draft);
-                ui.close();
-            }
-        }
-        more(ui, draft);
-    });
+    let (button, _) = MenuButton::new(label).config(stays).ui(ui, contents);
     button.on_hover_text(
         "Give a number a name and a slider, so that you can slide it, sweep it or fit it",
     )
+}
+
+/// Lists some numbers in a menu. A click makes one of them a parameter.
+pub(super) fn offer_entries(ui: &mut Ui, draft: &mut Draft, offers: &[Offer]) {
+    widgets::remark(ui, "Choose a number to make a parameter.");
+    for offer in offers {
+        let text = offer.text(draft);
+        let mut shown: String = text.chars().take(LONGEST_FORMULA).collect();
+        if shown != text {
+            shown.push('…');
+        }
+        let entry = ui
+            .add_enabled(
+                offer.is_open(draft),
+                Button::new(format!("{} = {shown}", offer.title)),
+            )
+            .on_disabled_hover_text("This follows a parameter already");
+        if entry.clicked() {
+            offer.accept(draft);
+            ui.close();
+        }
+    }
 }

@@ -16,7 +16,7 @@ use crate::studio::{parameters, text, widgets};
 /// The sliders take at most this share of the window's height, and scroll beyond it.
 const MOST_SHARE: f32 = 0.3;
 /// In a row that is narrower than this, the slider goes below its name.
-const ROOM_FOR_ROW: f32 = 330.0;
+const ROOM_FOR_ROW: f32 = 300.0;
 const SHORTEST_SLIDER: f32 = 45.0;
 const VALUE_WIDTH: f32 = 76.0;
 /// Play has this width whatever it says.
@@ -110,6 +110,8 @@ impl SliderCard<'_> {
 
     fn menu(&mut self, ui: &mut Ui, index: usize) -> bool {
         ui.horizontal(|ui| {
+            // A menu's own style would show the fields as plain text.
+            ui.reset_style();
             ui.label("Name");
             let name = self.draft.parameters[index].name.clone();
             number::text_field(ui, &name, 120.0, |name| {
@@ -137,6 +139,7 @@ impl SliderCard<'_> {
         let before = self.sliders.ends(&self.draft.parameters[index]);
         let speed = step_between(before);
         let [mut low, mut high] = before;
+        ui.reset_style();
         ui.label("From");
         ui.add(NumberField::new(&mut low, speed).range(-1e100..=before[1].next_down()))
             .accessible_name("Least value");

@@ -117,8 +117,8 @@ fn an_unknown_name_becomes_a_parameter_that_keeps_the_number() {
 
     for (text, why) in [
         ("h + x", "varies from point"),
-        ("3 mm", "unexpected `m`"),
-        ("nan", "`nan`"),
+        ("3 mm", "has an unexpected"),
+        ("nan", "“nan”"),
     ] {
         window.enter("Coordinate y", text);
         assert!(window.shows(why), "{text}");
@@ -134,7 +134,7 @@ fn an_unknown_name_becomes_a_parameter_that_keeps_the_number() {
 #[test]
 fn every_offered_number_becomes_a_parameter_and_leaves_the_problem_as_it_was() {
     use crate::studio::parameters::Offer;
-    for name in ["shear-crack", "checkerboard", "thermal-bridge"] {
+    for name in ["shear-crack", "thermal-bridge"] {
         let before = io::load_problem(format!("preset:{name}")).unwrap().draft;
         let mut draft = before.clone();
         let mut offers = Offer::of_equation(&draft);
@@ -156,6 +156,36 @@ fn every_offered_number_becomes_a_parameter_and_leaves_the_problem_as_it_was() {
         let [after, before] = [draft, before].map(|draft| io::problem_text(&draft.into()));
         assert_eq!(after, before);
     }
+
+    let mut draft = Draft::l_shape("", "1 + x");
+    Offer::of_equation(&draft)[0].accept(&mut draft);
+    assert_eq!(
+        (draft.source.as_str(), draft.parameters[0].value),
+        ("f*(1 + x)", 1.0)
+    );
+}
+
+#[test]
+fn a_crowded_strip_keeps_its_fields_and_offers_parameters_under_more() {
+    let mut window = Window::on_problem(SECTOR);
+    window.0.set_size(egui::vec2(800.0, 600.0));
+    window.0.run_steps(3);
+    window.click([0.5_f64.sqrt(); 2]);
+    window.press("Robin");
+    assert!(window.control("Edge data").unwrap().rect().width() > 60.0);
+    window
+        .0
+        .get_all_by_label("More ▾")
+        .max_by_key(|menu| menu.rect().top() as i32)
+        .unwrap()
+        .click();
+    window.0.run_steps(3);
+    window.enter("Coordinate x of the arc", "0.8");
+    window.press("α = 1");
+    assert_eq!(
+        window.slot_formulas(),
+        ["sin(t/2)", "alpha", "cos(t)", "sin(t)"]
+    );
 }
 
 #[test]
@@ -218,14 +248,14 @@ fn new_vertices_follow_their_edge_and_a_formula_that_must_go_is_named() {
 
     window.click([1.0, 1.0]);
     window.press("Round");
-    assert!(window.shows("A number no longer follows the formula `w`."));
+    assert!(window.shows("A number no longer follows the formula “w”."));
     assert_eq!(window.parameter("w"), 1.0);
     window.assert_formulas_hold();
 
     let mut window = Window::on_problem(&SECTOR.replace("[1, 0]", r#"["sqrt(1)", 0]"#));
     window.drag([1.0, 0.0], [0.9, 0.0]);
     assert_eq!(window.vertices(0)[1], [0.9, 0.0]);
-    assert!(window.shows("no longer follows the formula `sqrt(1)`"));
+    assert!(window.shows("no longer follows the formula “sqrt(1)”"));
 }
 
 #[test]

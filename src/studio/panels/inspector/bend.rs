@@ -68,6 +68,8 @@ pub(super) fn arc_point(ui: &mut Ui, draft: &mut Draft, edge: VertexId, speed: f
     }
     ui.separator();
     ui.horizontal(|ui| {
+        // A menu's own style would show the fields as plain text.
+        ui.reset_style();
         ui.label("The arc passes through");
         for (name, which) in [("x", VertexNumber::ThroughX), ("y", VertexNumber::ThroughY)] {
             ui.label(text::body(ui, &format!("${name}$")));

@@ -13,8 +13,8 @@ use egui::{
     Align, Context, Event, Layout, PopupCloseBehavior, Response, TextEdit, Ui, UiBuilder, vec2,
 };
 
-use super::inputs::parameter_menu;
-use crate::geometry::{Role, VertexId};
+use super::inputs::{offer_entries, parameter_menu};
+use crate::geometry::{Bend, Role, VertexId};
 use crate::model::Draft;
 use crate::physics::{Kind, Place};
 use crate::studio::canvas::{Canvas, is_control_focused, wording};
@@ -111,7 +111,8 @@ impl Inspector<'_> {
 
     /// Shows the second row of a selection, and at its end the menu that makes a parameter.
     fn second_row(&mut self, ui: &mut Ui, contents: impl FnOnce(&mut Self, &mut Ui)) {
-        let has_offers = !Offer::of_selection(self.draft, &self.canvas.selection).is_empty();
+        let has_offers = !self.is_crowded(ui)
+            && !Offer::of_selection(self.draft, &self.canvas.selection).is_empty();
         let (label, width) = match ui.available_width() {
             _ if !has_offers => ("", 0.0),
             room if room < ROOM_FOR_MENU => ("Parameter ▾", SHORT_MENU_WIDTH),
@@ -125,24 +126,32 @@ impl Inspector<'_> {
         if !has_offers {
             return;
         }
-        let offers = Offer::of_selection(self.draft, &self.canvas.selection);
-        let edge = self.canvas.selection.single_edge();
-        let speed = self.canvas.camera.pixel();
         let place = UiBuilder::new()
             .max_rect(rest)
             .layout(Layout::right_to_left(Align::Min));
-        parameter_menu(
-            &mut ui.new_child(place),
-            label,
-            self.draft,
-            &offers,
-            |ui, draft| {
-                if let Some(edge) = edge {
-                    bend::arc_point(ui, draft, edge, speed);
-                }
-            },
-        )
-        .accessible_name("Make a parameter");
+        parameter_menu(&mut ui.new_child(place), label, |ui| self.offers(ui))
+            .accessible_name("Make a parameter");
+    }
+
+    /// Tells whether the fields of the selected edges need all of the second row. The way to a
+    /// parameter is then in the menu More.
+    fn is_crowded(&self, ui: &Ui) -> bool {
+        let has_more_fields = |id: &VertexId| {
+            let ring = &self.draft.outlines[id.outline];
+            let edge = &ring[id.index];
+            ring.role == Role::Region || edge.bend != Bend::Straight || edge.condition.has_alpha()
+        };
+        ui.max_rect().width() < ROOM_FOR_MENU
+            && self.canvas.selection.edges().iter().any(has_more_fields)
+    }
+
+    /// Lists the selection's numbers in a menu, with the fields of an arc's point.
+    fn offers(&mut self, ui: &mut Ui) {
+        let offers = Offer::of_selection(self.draft, &self.canvas.selection);
+        offer_entries(ui, self.draft, &offers);
+        if let Some(edge) = self.canvas.selection.single_edge() {
+            bend::arc_point(ui, self.draft, edge, self.canvas.camera.pixel());
+        }
     }
 
     fn sketch(&mut self, ui: &mut Ui, tool: Tool) {
@@ -175,7 +184,8 @@ impl Inspector<'_> {
     /// Shows the selection's name and its rarer buttons, in a menu if the row has no room for them.
     fn extras(&mut self, ui: &mut Ui, ids: &[VertexId]) {
         let room = ui.available_size_before_wrap().x;
-        if room >= ROOM_FOR_EXTRAS {
+        let is_crowded = self.is_crowded(ui);
+        if room >= ROOM_FOR_EXTRAS && !is_crowded {
             self.rarer_buttons(ui, ids);
             self.name(ui, ids, ui.available_size_before_wrap().x.min(260.0));
             return;
@@ -184,6 +194,10 @@ impl Inspector<'_> {
         MenuButton::new("More ▾").config(stays).ui(ui, |ui| {
             self.name(ui, ids, 200.0);
             self.rarer_buttons(ui, ids);
+            if is_crowded {
+                ui.separator();
+                self.offers(ui);
+            }
         });
     }
 
