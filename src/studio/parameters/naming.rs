@@ -3,10 +3,13 @@
 
 use std::ops::Range;
 
+use strum::VariantArray;
+
 use super::Input;
 use crate::math::formula::{Parser, is_built_in, is_in_name, quotation};
 use crate::model::Draft;
 use crate::notation::{exact, quoted};
+use crate::physics::diffusion::Property;
 
 /// Finds the names in a formula. It passes over numbers, quotations and the names of functions.
 fn name_spans(formula: &str) -> Vec<Range<usize>> {
@@ -54,8 +57,14 @@ fn replaced(formula: &str, name: &str, replacement: &str) -> String {
     text
 }
 
-/// Lists every formula of a draft, also those that its kind of equation does not read just now.
-fn all_formulas(draft: &mut Draft) -> Vec<&mut String> {
+/// Visits every formula of a draft, also those that its kind of equation does not read just now.
+fn visit_formulas(draft: &mut Draft, mut visit: impl FnMut(&mut String)) {
+    for outline in &mut draft.outlines {
+        for property in Property::VARIANTS {
+            let texts = property.of_mut(outline).texts_mut();
+            texts.iter_mut().for_each(&mut visit);
+        }
+    }
     let mut formulas = vec![
         &mut draft.source,
         &mut draft.guess,
@@ -71,16 +80,20 @@ fn all_formulas(draft: &mut Draft) -> Vec<&mut String> {
     for outline in &mut draft.outlines {
         formulas.push(&mut outline.load);
         formulas.extend(outline.force.iter_mut().flatten());
-        formulas.extend(outline.conductivity.texts_mut());
-        formulas.extend(outline.young.texts_mut());
-        formulas.extend(outline.poisson_ratio.texts_mut());
-        formulas.extend(outline.viscosity.texts_mut());
         for vertex in &mut outline.vertices {
             formulas.extend([&mut vertex.data, &mut vertex.data_y]);
             formulas.extend(vertex.formulas.values_mut());
         }
     }
-    formulas
+    formulas.into_iter().for_each(visit);
+}
+
+fn is_used(draft: &Draft, name: &str) -> bool {
+    let mut is_found = false;
+    visit_formulas(&mut draft.clone(), |formula| {
+        is_found |= names_in(formula).any(|own| own == name);
+    });
+    is_found
 }
 
 fn is_defined(draft: &Draft, name: &str) -> bool {
@@ -137,18 +150,13 @@ pub(super) fn parameters_in(draft: &Draft, formula: &str) -> Vec<usize> {
 
 /// Says why a parameter cannot have a name, if it cannot.
 fn objection(draft: &Draft, name: &str) -> Option<&'static str> {
-    let is_used = || {
-        let mut copy = draft.clone();
-        let mut formulas = all_formulas(&mut copy).into_iter();
-        formulas.any(|formula| names_in(formula).any(|own| own == name))
-    };
     if !name.starts_with(char::is_alphabetic) || !name.chars().all(is_in_name) {
         Some("is no name: use letters, digits and `_`, and start with a letter")
     } else if is_defined(draft, name) {
         Some("is taken: choose another name")
     } else if !is_unknown(draft, name) {
         Some("is built in: choose another name")
-    } else if is_used() {
+    } else if is_used(draft, name) {
         Some("stands for something else in a formula: choose another name")
     } else {
         None
@@ -174,9 +182,9 @@ pub(in crate::studio) fn rename(draft: &mut Draft, index: usize, name: &str) -> 
         return Err(format!("{} {why}", quoted(name)));
     }
     let old = std::mem::replace(&mut draft.parameters[index].name, name.into());
-    for formula in all_formulas(draft) {
+    visit_formulas(draft, |formula| {
         *formula = replaced(formula, &old, name);
-    }
+    });
     Ok(())
 }
 
@@ -184,13 +192,13 @@ pub(in crate::studio) fn rename(draft: &mut Draft, index: usize, name: &str) -> 
 pub(in crate::studio) fn remove(draft: &mut Draft, index: usize) {
     let parameter = draft.parameters.remove(index);
     let number = exact(parameter.value);
-    for formula in all_formulas(draft) {
+    visit_formulas(draft, |formula| {
         *formula = if formula.trim() == parameter.name || parameter.value.is_sign_positive() {
             replaced(formula, &parameter.name, &number)
         } else {
             replaced(formula, &parameter.name, &format!("({number})"))
         };
-    }
+    });
     draft.formulas.retain(|_, formula| is_formula(formula));
     for vertex in draft.outlines.iter_mut().flatten() {
         vertex.formulas.retain(|_, formula| is_formula(formula));
