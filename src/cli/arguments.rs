@@ -113,7 +113,7 @@ pub(super) enum Command {
 pub(super) struct SharedFlags {
     #[command(flatten)]
     pub(super) problem: ProblemFlags,
-    /// Save the run; while training, also at each checkpoint
+    /// Save the run; `train` also saves it at each checkpoint
     #[arg(long, value_name = "RUN.sepinn")]
     pub(super) out: Option<PathBuf>,
     /// Evaluate u and any stresses at the points of this table, with columns x, y and, for a prism, z

@@ -169,3 +169,15 @@ fn presets_are_listed_by_run() {
         );
     }
 }
+
+/// On the sector, the exponent is 180° over the angle.
+#[test]
+fn a_problem_takes_other_values_of_its_parameters() {
+    let problem = Problem::open("preset:sector").unwrap();
+    let wider = problem.with_parameters(&[("angle", 300.0)]).unwrap();
+    assert_eq!(wider.parameters(), [("angle".to_owned(), 300.0)]);
+    assert!((wider.solve(1e-4).unwrap().terms()[0].exponent - 0.6).abs() < 1e-9);
+    for values in [("angle", 400.0), ("radius", 1.0)] {
+        assert!(problem.with_parameters(&[values]).is_err());
+    }
+}

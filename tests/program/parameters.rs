@@ -147,7 +147,11 @@ fn a_fit_finds_its_unknowns_with_their_errors_and_saves_the_run() {
     assert_near(&report["correlations"][0][1], -0.913, 0.01);
     assert_near(&report["misfit"], 0.01, 0.05);
     assert_near(&report["values"][0], 3.0, 1e-3);
-    assert!(number(&report["results"][0]["error"]) > 1e-3);
+    // The peak is a result and the first point of `--at`. The integral is the mean of the readings.
+    assert_near(&report["results"][0]["error"], 0.002_37, 0.05);
+    assert_near(&report["value_errors"][0], 0.002_37, 0.05);
+    assert_near(&report["integral_error"], 0.01 / 40_f64.sqrt(), 0.05);
+    assert_near(&report["flux_errors"][1], 0.0425 / 2.0, 0.05);
     assert!(report["used"] == 40 && items(&report["undetermined"]).is_empty());
     assert!(report["left_out"]["empty"] == 1 && report["left_out"]["outside"] == 1);
     assert_eq!(report["given_parameters"][0]["name"], "k");
@@ -159,6 +163,26 @@ fn a_fit_finds_its_unknowns_with_their_errors_and_saves_the_run() {
     let prose = scratch.text(&line);
     assert_has(&prose, " ± 0.04");
     assert_has(&prose, "over 40 measurements");
+}
+
+/// The stresses and the forces are in proportion to the load, and so are their errors.
+#[test]
+fn a_solid_inherits_the_error_of_its_load_from_a_table_that_export_wrote() {
+    let scratch = Scratch::new().with("at.csv", "x,y\n40,50\n-70,20\n500,0\n");
+    scratch.text("solve preset:centre-crack --set load=80 --out a.sepinn");
+    scratch.text("export a.sepinn --at at.csv --to t.csv");
+    let report = scratch
+        .json("fit preset:centre-crack --data t.csv --unknown load --noise 0.001 --at at.csv");
+    let load = &report["parameters"][0];
+    assert_near(&load["value"], 80.0, 1e-3);
+    assert_eq!(report["left_out"]["empty"], 1);
+    let share = number(&load["error"]) / 80.0;
+    assert_near(
+        &report["stress_errors"][0][1],
+        share * number(&report["stresses"][0][1]),
+        0.01,
+    );
+    assert_near(&report["reaction_errors"][2][1], share * 80.0 * 200.0, 0.01);
 }
 
 #[test]

@@ -3,8 +3,9 @@
 use serde::Serialize;
 
 use super::summary::{CornerReport, TermReport};
-use crate::math::{Measured, Point};
+use crate::math::Measured;
 use crate::numerics::solution::Solution;
+
 use crate::physics::Kind;
 use crate::physics::diffusion::Field;
 use crate::physics::elasticity::{Elastic, Loading, Williams, growth_angle};
@@ -243,13 +244,15 @@ pub(crate) struct FlowSamples {
     pub(crate) stream_errors: Vec<f64>,
 }
 
+/// This gives a field's value at each of some points.
+type FieldReader<'a> = &'a dyn Fn(Field) -> Vec<Measured>;
+
 /// Returns the values of some fields at each point, and then their errors.
 fn rows<const N: usize>(
-    solution: &Solution,
     fields: [Field; N],
-    points: &[Point],
+    read_field: FieldReader<'_>,
 ) -> [Vec<Option<[f64; N]>>; 2] {
-    let columns = fields.map(|field| solution.measured_field(field, points));
+    let columns = fields.map(read_field);
     [
         |number: Measured| number.value,
         |number: Measured| number.error,
@@ -261,40 +264,33 @@ fn rows<const N: usize>(
                 .is_finite()
                 .then(|| columns.each_ref().map(|column| read(column[k])))
         };
-        (0..points.len()).map(row).collect()
+        (0..columns[0].len()).map(row).collect()
     })
 }
 
 impl VectorSamples {
-    pub(super) fn new(solution: &Solution, points: &[[f64; 3]]) -> Self {
-        let points: Vec<_> = points.iter().map(|&[x, y, _]| Point::new(x, y)).collect();
-        let [values, value_errors] = rows(solution, [Field::AlongX, Field::AlongY], &points);
+    pub(super) fn new(elastic: Elastic<'_>, read_field: FieldReader<'_>) -> Self {
+        let [values, value_errors] = rows([Field::AlongX, Field::AlongY], read_field);
         let [stresses, stress_errors] = rows(
-            solution,
             [Field::StressXx, Field::StressYy, Field::StressXy],
-            &points,
+            read_field,
         );
         let column = |field| {
-            solution
-                .measured_field(field, &points)
+            read_field(field)
                 .iter()
                 .map(|number| (number.value, number.error))
                 .unzip()
         };
-        let flow = solution
-            .problem
-            .elastic()
-            .is_some_and(Elastic::is_flow)
-            .then(|| {
-                let (pressures, pressure_errors) = column(Field::Pressure);
-                let (stream, stream_errors) = column(Field::Stream);
-                FlowSamples {
-                    pressures,
-                    pressure_errors,
-                    stream,
-                    stream_errors,
-                }
-            });
+        let flow = elastic.is_flow().then(|| {
+            let (pressures, pressure_errors) = column(Field::Pressure);
+            let (stream, stream_errors) = column(Field::Stream);
+            FlowSamples {
+                pressures,
+                pressure_errors,
+                stream,
+                stream_errors,
+            }
+        });
         Self {
             values,
             value_errors,

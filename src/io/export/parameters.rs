@@ -3,10 +3,13 @@
 
 use serde::Serialize;
 
-use super::summary::Summary;
+use super::summary::{Quantities, Summary};
+use crate::math::Measured;
 use crate::model::Draft;
 use crate::notation::rounded;
 use crate::numerics::fit::{Assessment, LeftOut};
+use crate::numerics::measure::Integrals;
+use crate::numerics::solution::{Solution, View};
 
 #[derive(Serialize)]
 pub(crate) struct ParameterReport {
@@ -54,11 +57,18 @@ pub(crate) struct FitReport {
     pub(crate) used: usize,
     pub(crate) left_out: LeftOut,
     pub(crate) remarks: Vec<String>,
+    /// This knows what any other number of the solution inherits from the unknowns.
+    #[serde(skip)]
+    assessment: Assessment,
+}
+
+fn numbers_of(integrals: &Integrals) -> Vec<Measured> {
+    integrals.0.iter().map(|integral| integral.number).collect()
 }
 
 impl Summary {
-    /// Makes this the summary of a fit. Its parameters are then the unknowns, and its results have
-    /// the errors that they inherit from those.
+    /// Makes this the summary of a fit. Its parameters are then the unknowns, and its results and
+    /// integrals have the errors that they inherit from those.
     pub(crate) fn add_fit(&mut self, assessment: &Assessment) {
         let unknowns = &assessment.unknowns;
         let found = unknowns.iter().map(|unknown| ParameterReport {
@@ -79,7 +89,32 @@ impl Summary {
             used: assessment.used,
             left_out: assessment.left_out,
             remarks: assessment.remarks.clone(),
+            assessment: assessment.clone(),
         });
+        if let Some(Quantities { integrals, .. }) = &mut self.quantities {
+            let mut numbers = numbers_of(integrals);
+            assessment.widen(&mut numbers, &|solution| {
+                Integrals::new(solution, View::default())
+                    .map_or(Vec::new(), |other| numbers_of(&other))
+            });
+            for (integral, number) in integrals.0.iter_mut().zip(numbers) {
+                integral.number = number;
+            }
+        }
+    }
+
+    /// Reads some numbers from the solution. After a fit, their errors include what they inherit from
+    /// its unknowns.
+    pub(super) fn read_from(
+        &self,
+        solution: &Solution,
+        read: &dyn Fn(&Solution) -> Vec<Measured>,
+    ) -> Vec<Measured> {
+        let mut numbers = read(solution);
+        if let Some(fit) = &self.fit {
+            fit.assessment.widen(&mut numbers, read);
+        }
+        numbers
     }
 
     /// Lists the parameters whose values were given, and not found.

@@ -6,7 +6,7 @@ use super::mechanics::{EddyReport, NotchReport, VectorSamples, VectorTerm};
 use super::origin::Origin;
 use super::parameters::{FitReport, ParameterReport};
 use crate::io::{Outcome, run_file::stored::Intervention};
-use crate::math::Measured;
+use crate::math::{Measured, Point};
 use crate::model::{Draft, ResultFormula};
 use crate::notation::Choice;
 use crate::numerics::measure::{
@@ -481,8 +481,10 @@ impl Summary {
 
     /// Adds u and its gradient at some points.
     pub(crate) fn sample(&mut self, solution: &Solution, points: &[[f64; 3]], mode: usize) {
-        if solution.problem.elastic().is_some() {
-            self.vector_samples = Some(VectorSamples::new(solution, points));
+        if let Some(elastic) = solution.problem.elastic() {
+            let points: Vec<_> = points.iter().map(|&[x, y, _]| Point::new(x, y)).collect();
+            let read = |field| self.read_from(solution, &|any| any.measured_field(field, &points));
+            self.vector_samples = Some(VectorSamples::new(elastic, &read));
             return;
         }
         let mut values = Vec::with_capacity(points.len());
@@ -495,7 +497,7 @@ impl Summary {
         }
         self.values = Some(values);
         self.gradients = Some(gradients);
-        let measured = solution.measured_values(points, mode);
+        let measured = self.read_from(solution, &|any| any.measured_values(points, mode));
         self.value_errors = Some(measured.iter().map(|u| u.error).collect());
     }
 }

@@ -149,16 +149,33 @@ fn a_method_has_its_own_colour_wherever_it_is_listed() {
 }
 
 #[cfg(feature = "gui")]
-#[test]
-fn a_kept_sweep_of_format_3_comes_back_with_its_results() {
+fn kept(text: &str) -> Swept {
     #[derive(Deserialize)]
     struct KeptEntry {
         sweep: Stored,
     }
 
-    let text = include_str!("../../../tests/format-3/kept/sweep-000001.toml");
     let entry: KeptEntry = toml::from_str(text).unwrap();
-    let swept = Swept::restored(entry.sweep).unwrap();
+    Swept::restored(entry.sweep).unwrap()
+}
+
+#[cfg(feature = "gui")]
+#[test]
+fn a_kept_direct_sweep_of_format_3_comes_back() {
+    let swept = kept(include_str!(
+        "../../../tests/format-3/kept/sweep-000002.toml"
+    ));
+    assert!(swept.plan.is_direct() && swept.plan.varied.is_parameter());
+    let chart = swept.chart(swept.plots()[0], Norm::L2, &[]);
+    assert_eq!(chart.series[0].points, [[-2.0, -0.803_862]]);
+}
+
+#[cfg(feature = "gui")]
+#[test]
+fn a_kept_sweep_of_format_3_comes_back_with_its_results() {
+    let swept = kept(include_str!(
+        "../../../tests/format-3/kept/sweep-000001.toml"
+    ));
     let report = swept.report();
     assert_eq!(report["motion"], "edges");
     assert_eq!(report["is_finished"], false);
