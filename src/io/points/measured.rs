@@ -47,9 +47,7 @@ fn head_at(lines: &[SplitLine], k: usize) -> TableHead {
     let below = &lines[k + 1..];
     let mut headings = without_mark(&lines[k], below).to_vec();
     headings[0] = headings[0].trim_start_matches(['#', '%', ' ']).into();
-    if below.iter().any(|row| !is_remark(&row.fields)) && has_row_numbers(below, headings.len()) {
-        headings.insert(0, String::new());
-    }
+
     TableHead {
         headings,
         line: Some(lines[k].line),
@@ -93,13 +91,24 @@ fn numbered_head(lines: &[SplitLine]) -> Option<TableHead> {
     })
 }
 
+/// Gives an empty heading to a first column that numbers the rows. Between commas, a field too many
+/// is more likely the work of a decimal comma.
+fn head_row_numbers(head: &mut TableHead, lines: &[SplitLine], separator: u8) {
+    let rows = &lines[head.first..];
+    let has_rows = rows.iter().any(|row| !is_remark(&row.fields));
+    if separator != b',' && has_rows && has_row_numbers(rows, head.headings.len()) {
+        head.headings.insert(0, String::new());
+    }
+}
+
 /// Finds the separator and the head of a table. A header with the usual names is the surest sign.
 fn find_head(text: &str) -> Result<(u8, TableHead), TableFault> {
     let start: String = text.split_inclusive('\n').take(FIRST_LINES).collect();
     let splits = SEPARATORS.map(|separator| (separator, split_lines(&start, separator)));
     for search in [usual_head, foreign_head, numbered_head] {
         for (separator, lines) in &splits {
-            if let Some(head) = search(lines) {
+            if let Some(mut head) = search(lines) {
+                head_row_numbers(&mut head, lines, *separator);
                 return Ok((*separator, head));
             }
         }
