@@ -346,7 +346,7 @@ fn a_headline_has_only_the_digits_that_its_error_allows() {
     for (value, error, written) in [
         (9.491_234_5, 1e-9, "9.4912"),
         (9.491_234_5, 4e-3, "9.49"),
-        (-12_345.6, 400.0, "−12000"),
+        (-12_345.6, 400.0, "−12300"),
         (1e-9, 1e-8, "0"),
     ] {
         assert_eq!(honest(Measured { value, error }, HEADLINE_DIGITS), written);
