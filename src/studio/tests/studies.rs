@@ -126,7 +126,7 @@ fn one_press_plots_k_against_the_length_of_a_crack() {
     assert_eq!(window.plot("Opening K_I").marks.last().unwrap().at, 40.0);
     window.press("What the sweep plots");
     window.press_containing("Exponent λ at vertex");
-    assert!((window.plot("λ").series[0].points[0][1] - 0.5).abs() < 1e-9);
+    assert!((window.plot("$λ$").series[0].points[0][1] - 0.5).abs() < 1e-9);
     let draft = &mut window.0.state_mut().document.case.draft;
     *draft = draft.with_parameters([(1, 50.0)]).unwrap();
     window.0.run_steps(3);
