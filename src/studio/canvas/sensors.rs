@@ -14,13 +14,16 @@ use crate::numerics::fit::Measurement;
 use crate::studio::state::{Command, Tool};
 use crate::studio::study::{Attempt, MethodSearch, Study};
 
-/// Up to so many measurements are drawn as discs, and explain themselves under the pointer.
-const MOST_DISCS: usize = 400;
-const DISC_RADIUS: f32 = 5.0;
+/// Up to so many measurements are drawn as diamonds, which no vertex looks like. They explain
+/// themselves under the pointer.
+const MOST_DIAMONDS: usize = 400;
+const DIAMOND_RADIUS: f32 = 6.5;
 /// Of more measurements, one is drawn in each square of so many screen points.
-const CELL: f32 = 8.0;
+const CELL: f32 = 10.0;
 /// A misfit of so many times the noise has the full colour.
 const FULL_COLOUR: f64 = 5.0;
+/// If the noise is not known, one of so many times the root mean square has it.
+const FULL_COLOUR_OF_MEAN: f64 = 2.0;
 const TOO_HIGH: Color32 = Color32::from_rgb(225, 30, 30);
 const TOO_LOW: Color32 = Color32::from_rgb(20, 110, 255);
 const UNREAD: Color32 = Color32::from_gray(130);
@@ -76,16 +79,15 @@ struct Misfits<'a> {
 }
 
 impl<'a> Misfits<'a> {
-    /// Without a known noise, the colours go by the misfit of the search's last step.
     fn of(search: &'a MethodSearch, dataset: &Dataset) -> Option<Self> {
         let own_sigma = dataset.measurements.iter().find_map(|each| each.sigma);
         let noise = dataset.origin.noise.or(own_sigma);
-        let noise = noise.unwrap_or(search.steps.last()?.misfit);
+        let full = match noise {
+            Some(noise) => FULL_COLOUR * noise,
+            None => FULL_COLOUR_OF_MEAN * search.steps.last()?.misfit,
+        };
         let is_complete = search.misfits.len() == dataset.measurements.len();
-        is_complete.then_some(Self {
-            search,
-            full: FULL_COLOUR * noise,
-        })
+        is_complete.then_some(Self { search, full })
     }
 
     /// Returns one misfit. That of a vector is its length, and that of a point left out is undefined.
@@ -127,7 +129,9 @@ fn dots(scene: Scene, dataset: &Dataset, misfits: Option<Misfits>) -> Vec<Dot> {
         }
         let cell = (at - view.min) / CELL;
         let cell = cell.y as usize * columns + cell.x as usize;
-        if std::mem::replace(&mut is_taken[cell], true) && dataset.measurements.len() > MOST_DISCS {
+        if std::mem::replace(&mut is_taken[cell], true)
+            && dataset.measurements.len() > MOST_DIAMONDS
+        {
             continue;
         }
         let misfit = misfits.map(|misfits| misfits.at(index, dataset));
@@ -163,12 +167,16 @@ fn note(dot: &Dot, dataset: &Dataset) -> String {
 }
 
 fn paint_dots(scene: Scene, labels: &mut Labels, dots: &[Dot], dataset: &Dataset) {
-    if dots.len() <= MOST_DISCS {
+    if dots.len() <= MOST_DIAMONDS {
         for dot in dots {
-            scene
-                .painter
-                .circle(dot.at, DISC_RADIUS, dot.colour, Stroke::new(1.2, RIM));
-            labels.keep_clear(dot.at, DISC_RADIUS, note(dot, dataset));
+            let corners = [Vec2::UP, Vec2::RIGHT, Vec2::DOWN, Vec2::LEFT];
+            let corners = corners.map(|way| dot.at + DIAMOND_RADIUS * way).into();
+            scene.painter.add(Shape::convex_polygon(
+                corners,
+                dot.colour,
+                Stroke::new(1.2, RIM),
+            ));
+            labels.keep_clear(dot.at, DIAMOND_RADIUS, note(dot, dataset));
         }
         return;
     }
@@ -222,16 +230,21 @@ fn paint_trials(scene: Scene, attempt: &Attempt, draft: &Draft) {
 }
 
 /// Says what the colours of the dots mean, or what a click does.
-fn legend(dataset: &Dataset, misfits: Option<Misfits>, is_placing: bool) -> Option<String> {
+fn legend(
+    dataset: &Dataset,
+    unit: &str,
+    misfits: Option<Misfits>,
+    is_placing: bool,
+) -> Option<String> {
     let Some(misfits) = misfits else {
         return is_placing.then(|| "Click to place a sensor, or to remove one".into());
     };
-    let full = short(misfits.full, 1);
+    let full = super::wording::with_unit(&short(misfits.full, 1), unit);
     let whose = misfits.search.title();
     Some(if dataset.origin.shape.components == 1 {
-        format!("{whose}: a red dot is {full} too high, a blue one too low")
+        format!("{whose}: red is {full} too high, and blue too low")
     } else {
-        format!("{whose}: a red dot is off by {full} or more")
+        format!("{whose}: red is off by {full} or more")
     })
 }
 
@@ -252,7 +265,7 @@ pub(super) fn paint(
     if let Some(attempt) = attempt {
         paint_trials(scene, attempt, draft);
     }
-    if let Some(words) = legend(dataset, misfits, is_placing) {
+    if let Some(words) = legend(dataset, &draft.meaning.unit, misfits, is_placing) {
         super::overlays::footnote(scene, labels, words);
     }
 }

@@ -245,6 +245,7 @@ fn sensors_are_placed_and_removed_by_the_pointer_and_by_typing() {
     window.find();
     assert!(window.assessment(0).is_explained && window.parameter_values()[1] == 0.0);
     assert!(window.draft().outlines == drawing.outlines);
+    window.key(Modifiers::NONE, Key::Escape);
     window.click([0.5, 0.9]);
     assert_eq!(window.sensor_places().len(), 7);
     window.activate("Find slope");

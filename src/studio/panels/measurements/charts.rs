@@ -14,13 +14,16 @@ const STYLES: [Style; 4] = [
 const TRUTH: Pen = Pen::Transfer;
 /// With more steps than this, the axis of steps is logarithmic, so that the first ones stay apart.
 const MOST_EVEN_STEPS: usize = 40;
-const ALL_UNKNOWNS: &str = "Unknowns, in % of their ranges";
+const ALL_UNKNOWNS: &str = "Unknowns (% of range) against step";
+/// An even axis has at least these steps.
+const FIRST_STEPS: [f64; 2] = [1.0, 6.0];
 
 /// Makes the charts of a fit, with the main one first.
 pub(super) fn charts(attempt: Option<&Attempt>) -> Vec<Chart> {
     let Some(attempt) = attempt else {
         return vec![Chart {
-            title: "Unknowns".into(),
+            title: "Unknowns against step".into(),
+            span: Some(FIRST_STEPS),
             meaning: "The values that a fit tries, step by step",
             placeholder: "Press “Find the unknowns”",
             ..Chart::default()
@@ -37,11 +40,12 @@ pub(super) fn charts(attempt: Option<&Attempt>) -> Vec<Chart> {
 /// Makes a chart with no curves yet. The first values are step 1.
 fn blank(attempt: &Attempt, title: String, meaning: &'static str) -> Chart {
     let mut searches = attempt.searches.iter();
+    let is_long = searches.any(|search| search.steps.len() > MOST_EVEN_STEPS);
     Chart {
         title,
-        across: "step",
+        span: (!is_long).then_some(FIRST_STEPS),
         meaning,
-        logarithmic_across: searches.any(|search| search.steps.len() > MOST_EVEN_STEPS),
+        logarithmic_across: is_long,
         placeholder: if attempt.is_over {
             "No step was taken"
         } else {
@@ -81,7 +85,7 @@ fn one_unknown(attempt: &Attempt, unknown: usize) -> Chart {
     let name = &attempt.start.parameters[attempt.unknowns[unknown]].name;
     let mut chart = blank(
         attempt,
-        format!("Unknown {name}"),
+        format!("Unknown {name} against step"),
         "The value that the fit tries at each step",
     );
     for search in begun(attempt) {
@@ -139,7 +143,7 @@ fn all_unknowns(attempt: &Attempt) -> Chart {
 
 fn misfit(attempt: &Attempt) -> Chart {
     let meaning = "The root mean square of the model less the measurements. It cannot fall far below their noise.";
-    let mut chart = blank(attempt, "Misfit".into(), meaning);
+    let mut chart = blank(attempt, "Misfit against step".into(), meaning);
     chart.logarithmic = true;
     for search in begun(attempt) {
         chart.add_keyed(curve(search, search.title(), Style::Solid, |step| {

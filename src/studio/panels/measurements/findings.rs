@@ -25,6 +25,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     widgets::card(ui).show(ui, |ui| {
         ui.take_available_width();
         ui.spacing_mut().item_spacing.y = 2.0;
+        ui.spacing_mut().interact_size.y = 16.0;
         if study.present_fit().is_none() {
             let words = "The problem or the measurements have changed since this fit.";
             message(ui, words, Palette::of(ui).warning);
@@ -63,7 +64,6 @@ fn progress(attempt: &Attempt, search: &MethodSearch) -> String {
 fn search_findings(ui: &mut Ui, study: &Study, attempt: &Attempt, search: &MethodSearch) -> bool {
     let palette = Palette::of(ui);
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().interact_size.y = 16.0;
         let title = RichText::new(search.title()).font(theme::bold(theme::BODY));
         ui.label(title.color(palette.pen(search.pen())));
         widgets::remark(ui, &progress(attempt, search));
@@ -96,10 +96,7 @@ fn search_findings(ui: &mut Ui, study: &Study, attempt: &Attempt, search: &Metho
         return false;
     }
     if study.has_values_of(search) {
-        widgets::remark(
-            ui,
-            "The problem now has these values. Undo takes them back.",
-        );
+        widgets::remark(ui, "The problem now has these values.");
         return false;
     }
     ui.small_button("Use these values")
@@ -129,7 +126,6 @@ fn found_value(ui: &mut Ui, unknown: &Unknown, truth: Option<f64>) {
         format!("{} is left open", unknown.name)
     };
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().interact_size.y = 16.0;
         ui.label(RichText::new(line).font(theme::bold(theme::BODY)))
             .on_hover_text(ERROR_MEANING);
         if let Some(truth) = truth {

@@ -152,10 +152,10 @@ impl MeasurementsTab<'_> {
         let label = RichText::new("Find the unknowns").color(palette.paper);
         let button = Button::new(label).fill(palette.accent).min_size(size);
         let start = ui.add_enabled(self.study.fit_objection().is_none(), button);
-        let meaning = "Search from the present values. Those that are found go into the problem.";
+        let meaning = "Search from the present values. Those that are found go into the \
+            problem, and Undo takes them back.";
         if start.on_hover_text(meaning).clicked() {
             self.study.fits.is_wanted = true;
-            *self.is_placing_sensors = false;
         }
     }
 
