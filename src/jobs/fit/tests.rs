@@ -481,3 +481,20 @@ fn a_search_that_leaves_the_domain_starts_afresh() {
     );
     assert_found(&run(fit_of(&heater, readings)), &[-0.6, -0.4], 0.005);
 }
+
+#[test]
+fn a_network_moves_a_well_and_does_not_bend_to_a_few_sensors() {
+    let plate = case(include_str!("../../../presets/hidden-source.toml"));
+    let truth = [0.63, 0.48, 130.0];
+    let readings = simulated(&plate, &truth, &scattered(20, [0.0, 1.0], 0), 0.4);
+    let fitted = run(Fit {
+        method: Some(Method::Sepinn),
+        ..fit_of(&plate, readings)
+    });
+    assert_found(&fitted, &truth, 5.0);
+    assert!(
+        fitted.assessment.remarks.is_empty(),
+        "{:?}",
+        fitted.assessment.remarks
+    );
+}

@@ -150,7 +150,12 @@ impl Search {
             (0.1 / count).max(1e-3)
         };
         let (_, fall) = here.step(&directions, 0.0);
-        if fall <= share * here.cost() + middle.solver_error().powi(2) {
+        let cost = if model.has_noise {
+            here.cost().max(count)
+        } else {
+            here.cost()
+        };
+        if fall <= share * cost + middle.solver_error().powi(2) {
             return None;
         }
         for _ in 0..MOST_TRIALS {
@@ -226,7 +231,7 @@ impl Search {
         let best = self.best().expect("a descent has ended");
         let [finest, roughest] = self.tolerances.fine;
         let noise = leftover
-            .scatter
+            .deviation()
             .max(leftover.norm * leftover.pattern.sqrt());
         let tolerance = (SOLVER_SHARE * noise / best.middle.size)
             .max(finest)

@@ -5,7 +5,7 @@
 //! ```
 //!
 //! With too little weight, the unknowns move to where the network trains best, as towards no load at all. With
-//! too much, the network bends the equation to follow the noise. So the weight starts high, and falls as far as
+//! too much, the network bends the equation to follow the noise. So the weight is the lower, the better
 //! the network has learned the equation.
 //!
 //! Each measurement counts in the mean by 1/σ². A very long table is cut into groups of neighbours, and one
@@ -58,7 +58,8 @@ fn misfits(problem: &Problem, model: &Enriched, data: &[Datum]) -> Vec<f64> {
 }
 
 impl Data {
-    pub(super) fn new(problem: &Problem, measurements: &[Measurement]) -> Self {
+    /// Takes the measurements that can be used. A method that `is_enriched` is expected to learn the equation well.
+    pub(super) fn new(problem: &Problem, measurements: &[Measurement], is_enriched: bool) -> Self {
         let mut groups: Vec<Vec<Datum>> = Vec::new();
         for component in 0..2 {
             let datum = |index: usize| {
@@ -91,7 +92,11 @@ impl Data {
             delegates: delegates.collect(),
             groups,
             len: 2 * measurements.len(),
-            weight: MOST_WEIGHT,
+            weight: if is_enriched {
+                LEAST_WEIGHT
+            } else {
+                MOST_WEIGHT
+            },
         }
     }
 

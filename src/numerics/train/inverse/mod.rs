@@ -169,7 +169,11 @@ impl InverseRun {
         let mut model = setup.first_models(setup.ansatz()?)?.remove(0);
         let memory = OptimiserState::at(setup.collocations(&model.ansatz)?);
         let objective = Objective::new(&setup, &memory.points, &memory)?;
-        let data = Data::new(&setup.problem, &forward.measurements);
+        let data = Data::new(
+            &setup.problem,
+            &forward.measurements,
+            setup.plan.method.is_enriched(),
+        );
         // The start may have far smaller loads than the truth, or none.
         let of_data = root_mean_square(data.misfits(&setup.problem, &model).as_flattened());
         model.factor = objective.factor().max(of_data / setup.problem.magnitude);
