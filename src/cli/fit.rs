@@ -94,7 +94,7 @@ pub(super) fn fit(arguments: &FitArguments, json: bool) -> Result<Printout, Fail
             remark("note", words);
         }
     }
-    Ok(job.conclude(&fitted.outcome, summary, shortfall))
+    Ok(job.conclude(&fitted.for_saving(), summary, shortfall))
 }
 
 /// Writes the misfit and the values of the unknowns after one step.
@@ -140,6 +140,9 @@ fn summary(job: &Invocation, fitted: &Fitted) -> Result<Summary, Failure> {
     let outcome = &fitted.outcome;
     let mut summary = job.located(Summary::new(outcome))?;
     summary.add_fit(&fitted.assessment);
+    if let Some(answer) = &fitted.answer {
+        summary.add_answer(answer);
+    }
     summary.stopped = fitted.stopped.name();
     summary.iterations = fitted.steps.len().saturating_sub(1);
     summary.seconds = job.seconds();

@@ -55,6 +55,9 @@ pub(super) fn eval(arguments: &EvalArguments, json: bool) -> Result<Printout, Fa
     let outcome = load(&arguments.run)?;
     let problem = &outcome.solution.problem;
     let mode = mode_index(arguments.mode, problem)?;
+    if let Some(words) = crate::jobs::fit::provenance(&outcome.case.draft) {
+        super::remark("note", words);
+    }
     let mut summary = Summary::new(&outcome)?;
     let points = load_optional_points(arguments.at.as_deref(), problem)?;
     if let Some(points) = &points {

@@ -56,8 +56,7 @@ pub(super) fn solve(arguments: &SolveArguments, json: bool) -> Result<Printout, 
     if let Some(order) = arguments.order {
         summary.expand(&outcome.solution, order, job.mode);
     }
-    summary.worst_at = Some([answer.worst.re, answer.worst.im]);
-    summary.unknowns = Some(answer.unknowns);
+    summary.add_answer(&answer);
     let shortfall = shortfall(&job, &answer, tolerance);
     deadline::lift();
     Ok(job.conclude(&outcome, summary, shortfall))

@@ -83,7 +83,7 @@ impl Draft {
     pub(crate) fn set_number(&mut self, slot: Slot, value: f64) {
         match (slot, &mut self.prism) {
             (Slot::Vertex(id, which), _) => {
-                self.outlines[id.outline][id.index].set_number(which, value)
+                self.outlines[id.outline][id.index].set_number(which, value);
             }
             (Slot::Draft(DraftNumber::Screening), _) => self.screening = value,
             (Slot::Draft(DraftNumber::Bottom), Some(prism)) => prism.z[0] = value,

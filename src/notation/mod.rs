@@ -5,7 +5,9 @@ mod number;
 
 use strum::VariantArray;
 
-pub(crate) use number::{down_to, exact, power_of_ten, printed, rounded, short, tick, upwards};
+pub(crate) use number::{
+    down_to, exact, power_of_ten, printed, rounded, short, tick, upwards, with_deviation,
+};
 #[cfg(feature = "gui")]
 pub(crate) use number::{rounded_up, scientific};
 

@@ -46,6 +46,34 @@ pub(crate) fn down_to(value: f64, error: f64) -> String {
     }
 }
 
+/// Writes a value with two digits of its standard deviation, and down to the second of them.
+pub(crate) fn with_deviation(value: f64, deviation: f64) -> String {
+    /// A value that has no error to go by is written with so many digits.
+    const USUAL_DIGITS: usize = 6;
+    /// A smaller relative error than this is rounding.
+    const ROUNDING: f64 = 1e-12;
+    /// From this deviation on, both numbers have a power of ten.
+    const LARGE: f64 = 1e4;
+
+    let deviation = deviation.max(ROUNDING * value.abs());
+    if value == 0.0 || !deviation.is_normal() {
+        return format!(
+            "{} ± {}",
+            rounded(value, USUAL_DIGITS),
+            rounded(deviation, 2)
+        );
+    }
+    let last_digit = 10_f64.powf(deviation.log10().floor() - 1.0);
+    if deviation >= LARGE {
+        return format!("{} ± {deviation:.1e}", down_to(value, last_digit));
+    }
+    format!(
+        "{} ± {}",
+        down_to(value, last_digit.min(1.0)),
+        rounded(deviation, 2)
+    )
+}
+
 /// Writes a number to `digits` significant digits, with a power of ten if it is very large or
 /// small.
 pub(crate) fn printed(value: f64, digits: usize) -> String {
@@ -129,4 +157,19 @@ fn numbers_read_as_in_print() {
         ["-59.3900", "1.235e4"]
     );
     assert_eq!(printed(f64::NAN, 3), "–");
+}
+
+#[cfg(test)]
+#[test]
+fn a_value_has_enough_digits_for_its_deviation() {
+    for (value, deviation, text) in [
+        (33.6123, 0.61, "33.61 ± 0.61"),
+        (49.998_765, 0.0123, "49.999 ± 0.012"),
+        (71_987.3, 340.0, "71987 ± 340"),
+        (-2.345_67e-7, 1.2e-10, "-2.3457e-7 ± 1.2e-10"),
+        (0.0, 0.5, "0 ± 0.5"),
+    ] {
+        assert_eq!(with_deviation(value, deviation), text);
+    }
+    assert_eq!(with_deviation(2.099_453e11, 1.9e8), "2.0995e11 ± 1.9e8");
 }

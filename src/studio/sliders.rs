@@ -58,6 +58,13 @@ impl Sliders {
         *ends
     }
 
+    /// Lets a slider keep its ends under a new name.
+    pub(super) fn rename(&mut self, old: &str, new: &str) {
+        if let Some(ends) = self.ends.remove(old) {
+            self.ends.insert(new.into(), ends);
+        }
+    }
+
     /// Forgets the ends of parameters that are gone, since a new one may take such a name.
     pub(super) fn forget_removed(&mut self, draft: &Draft) {
         let parameters = &draft.parameters;

@@ -426,6 +426,12 @@ impl Summary {
         }
     }
 
+    /// Adds what only the direct solve itself knows.
+    pub(crate) fn add_answer(&mut self, answer: &Answer) {
+        self.worst_at = Some([answer.worst.re, answer.worst.im]);
+        self.unknowns = Some(answer.unknowns);
+    }
+
     /// Adds the errors of ∇u and of u at its worst.
     pub(crate) fn measure(
         &mut self,

@@ -5,9 +5,12 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::io::{Case, Outcome};
+use crate::model::Draft;
+use crate::notation::with_deviation;
 use crate::numerics::fit::{
     Assessment, Finding, FitStep, ForwardModel, Measurement, Search, root_mean_square,
 };
+use crate::numerics::solve::Answer;
 use crate::numerics::train::{InverseRun, Method};
 use crate::numerics::{Interrupt, Job, Stopped, finish};
 use crate::physics::Fault;
@@ -40,6 +43,54 @@ pub(crate) struct Fitted {
     /// The last of these steps has the values that were found.
     pub(crate) steps: Vec<FitStep>,
     pub(crate) stopped: Stopped,
+    /// A direct fit has its last solve here. The window has no use for it.
+    #[serde(skip)]
+    pub(crate) answer: Option<Answer>,
+}
+
+/// A saved run has a paragraph in its description that starts with this, if it is from a fit.
+const PROVENANCE: &str = "Fitted to measurements: ";
+
+/// Returns the paragraph that says which of a draft's values were fitted, if any were.
+pub(crate) fn provenance(draft: &Draft) -> Option<&str> {
+    let description = &draft.meaning.description;
+    description
+        .find(PROVENANCE)
+        .map(|start| &description[start..])
+}
+
+impl Fitted {
+    /// Returns the outcome for a run file. That keeps no measurements, so its description states the errors.
+    pub(crate) fn for_saving(&self) -> Outcome {
+        let Assessment {
+            unknowns, results, ..
+        } = &self.assessment;
+        let of_unknowns = unknowns
+            .iter()
+            .map(|unknown| (&unknown.name, unknown.number));
+        let of_results = results
+            .iter()
+            .filter_map(|result| Some((&result.name, result.number.clone().ok()?)));
+        let numbers: Vec<_> = of_unknowns
+            .chain(of_results)
+            .map(|(name, number)| {
+                format!("{name} = {}", with_deviation(number.value, number.error))
+            })
+            .collect();
+        let mut case = Case::clone(&self.outcome.case);
+        let old = provenance(&case.draft).map_or(0, str::len);
+        let description = &mut case.draft.meaning.description;
+        let own = description[..description.len() - old].trim_end();
+        let paragraph = format!(
+            "{PROVENANCE}{}. Any other error of this run takes the fitted values as exact.",
+            numbers.join(", ")
+        );
+        *description = format!("{own}\n\n{paragraph}").trim_start().into();
+        Outcome {
+            case: Arc::new(case),
+            ..self.outcome.clone()
+        }
+    }
 }
 
 /// A fitter is a fit under way.
@@ -175,6 +226,7 @@ impl Fitter {
         let best = search.best().expect("it has values by now");
         let assessment = Assessment::new(&self.forward, best, finding);
         Ok(Fitted {
+            answer: (!outcome.is_trained()).then(|| best.middle.answer.clone()),
             outcome,
             assessment,
             steps: self.steps,

@@ -498,3 +498,52 @@ fn a_network_moves_a_well_and_does_not_bend_to_a_few_sensors() {
         fitted.assessment.remarks
     );
 }
+
+#[test]
+fn an_unknown_with_no_effect_leaves_the_others_as_they_are() {
+    // Along a bar in tension, u = x/E whatever Poisson's ratio is.
+    let bar = case(&format!(
+        "[parameters]\nE = 1e11\nnu = 0.2\n[equation]\nkind = \"elastic\"\nplane = \"stress\"\nyoung = \"E\"\n\
+         poisson_ratio = \"nu\"\n{SQUARE}edges = [\"sliding\", {{ traction = [1e8, 0] }}, \"free\", \"sliding\"]"
+    ));
+    let readings = measured(&scattered(30, [0.0, 1.0], 0), 1e-7, 0, |x, _| {
+        [1e8 * x / 2.1e11, f64::NAN]
+    });
+    let assessment = run(fit_of(&bar, readings)).assessment;
+    let young = assessment.unknowns[0].number;
+    assert_eq!(assessment.undetermined, ["nu"]);
+    assert!(
+        (young.value - 2.1e11).abs() < 3.0 * young.error && young.error < 1e8,
+        "{young:?}"
+    );
+}
+
+#[test]
+fn a_mistyped_reading_and_readings_inside_a_hole_are_named() {
+    let mut readings = slab_readings(30, 0.01, 0);
+    readings[7].values[0] = -99.0;
+    let remarks = run(fit_of(&slab(), readings)).assessment.remarks;
+    assert!(remarks[0].starts_with("The reading -99 at"), "{remarks:?}");
+
+    let ring = case(
+        "[parameters]\nr = 0.3\n[domain]\ncircle = { centre = [0, 0], radius = 1 }\n\
+         [[domain.holes]]\ncircle = { centre = [0, 0], radius = \"r\" }\nedges = [{ dirichlet = 1 }]",
+    );
+    let mut points = scattered(10, [0.4, 0.7], 0);
+    points.push([0.25, 0.0, 0.0]);
+    let readings = measured(&points, 1e-3, 0, |x, y| {
+        [x.hypot(y).ln() / 0.4_f64.ln(), f64::NAN]
+    });
+    let fitted = run(fit_of(&ring, readings));
+    let remarks = &fitted.assessment.remarks;
+    assert!(
+        remarks[0].contains("passes over 1 of the readings"),
+        "{remarks:?}"
+    );
+    let saved = fitted.for_saving();
+    let stated = super::provenance(&saved.case.draft).unwrap();
+    assert!(
+        stated.contains("r = 0.") && stated.contains(" ± 0.000"),
+        "{stated}"
+    );
+}

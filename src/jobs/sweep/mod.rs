@@ -35,6 +35,8 @@ pub(crate) use sample::Sample;
 pub(crate) use stored::Stored;
 pub(crate) use sweeper::Sweeper;
 pub(crate) use varied::Varied;
+#[cfg(feature = "gui")]
+pub(crate) use varied::spanning;
 
 /// Each run of the `newton` recipe takes this many steps, unless others are asked for.
 pub(crate) const USUAL_STEPS: usize = 60;

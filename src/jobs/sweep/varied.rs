@@ -241,7 +241,7 @@ fn to_digits(value: f64, digits: usize) -> f64 {
 }
 
 /// Returns both ends of a range, and some round numbers between them.
-fn spanning([low, high]: [f64; 2]) -> Vec<f64> {
+pub(crate) fn spanning([low, high]: [f64; 2]) -> Vec<f64> {
     let mut values = vec![low];
     if low > 0.0 && high >= LOGARITHMIC_RATIO * low {
         let steps = (2.0 * (high / low).log10()).round().clamp(8.0, 20.0);

@@ -107,7 +107,7 @@ impl PolarName {
 /// Tells whether a name is so close to a known one that it is likely to be mistyped.
 fn is_slip(name: &str, known: &str) -> bool {
     let distance = strsim::damerau_levenshtein(&name.to_lowercase(), &known.to_lowercase());
-    name.chars().count() > 2 && distance <= name.len() / 3
+    distance == 0 || name.chars().count() > 2 && distance <= name.len() / 3
 }
 
 /// Tells whether `name` is taken. A user's name that differs from a built-in one by case, such as
@@ -566,7 +566,11 @@ impl<'a> Parser<'a> {
         let own = self.names.iter().map(|(name, _)| name.as_str());
         let known = functions.into_iter().chain(SYMBOLS).chain(own);
         let known = known.chain(self.words.iter().copied());
-        if let Some(known) = nearest(name, known).filter(|known| is_slip(name, known)) {
+        let mut in_other_case = self.names.iter().map(|(own, _)| own.as_str());
+        let similar = in_other_case
+            .find(|own| own.eq_ignore_ascii_case(name))
+            .or_else(|| nearest(name, known));
+        if let Some(known) = similar.filter(|known| is_slip(name, known)) {
             format!("did you mean `{known}`?")
         } else if !self.words.is_empty() {
             let words = self.words.join(", ");

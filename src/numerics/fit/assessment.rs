@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 use super::forward::ForwardModel;
 use super::measurements::{LeftOut, root_mean_square};
 use super::noise::Leftover;
+use super::remarks::remark_on_bias;
 use super::slopes::Linearisation;
 use super::uncertainty::Uncertainty;
 use crate::math::Measured;
 use crate::model::Draft;
-use crate::notation::{exact, rounded};
 use crate::numerics::measure::{NamedResult, results};
 use crate::numerics::solution::Solution;
 
@@ -20,10 +20,6 @@ use crate::numerics::solution::Solution;
 const VAGUE_EFFECT: f64 = 0.5;
 /// So it is if the model's slope changes by this share within its error, since then no error bar holds.
 const VAGUE_BEND: f64 = 1.0;
-/// An error is mostly bias if that is this share of it, and so twice the rest.
-const MOSTLY_BIAS: f64 = 0.9;
-/// A pattern in a misfit below this share of u is not worth a remark.
-const FAINT_PATTERN: f64 = 1e-5;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Unknown {
@@ -81,19 +77,11 @@ fn strengths(solution: &Solution) -> Vec<Measured> {
     gammas.chain(t_stresses).collect()
 }
 
-/// Joins names as a sentence would.
-fn listed(names: &[String]) -> String {
-    match names {
-        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        _ => names.concat(),
-    }
-}
-
 /// The assessor holds the best direct fit, which every finding is judged by.
-struct Assessor<'a> {
-    model: &'a ForwardModel,
-    at: &'a Linearisation,
-    leftover: Leftover,
+pub(super) struct Assessor<'a> {
+    pub(super) model: &'a ForwardModel,
+    pub(super) at: &'a Linearisation,
+    pub(super) leftover: Leftover,
     uncertainty: Uncertainty,
 }
 
@@ -113,7 +101,8 @@ impl Assessment {
             leftover,
             uncertainty,
         };
-        let unknowns = assessor.unknowns(values, solution.solver().is_none());
+        let is_trained = solution.solver().is_none();
+        let unknowns = assessor.unknowns(values, is_trained);
         let undetermined: Vec<_> = (0..values.len())
             .filter(|&index| assessor.is_undetermined(index))
             .collect();
@@ -121,9 +110,12 @@ impl Assessment {
         let left_out = LeftOut::count(&solution.problem, &model.measurements);
         let results = assessor.results(draft, solution);
         assessor.widen_strengths(solution);
-        let mut remarks = Vec::from_iter(assessor.remark_on_misfit());
+        let has_missed = is_trained && assessor.leftover.is_missed_by(model.norm_of(&misfits));
+        let mut remarks = Vec::from_iter(assessor.remark_on_outlier());
+        remarks.extend(assessor.remark_on_misfit());
+        remarks.extend(assessor.remark_on_excluded());
         remarks.extend(assessor.remarks_on_unknowns(&undetermined));
-        remarks.extend(assessor.remark_on_bias(&unknowns));
+        remarks.extend(remark_on_bias(&unknowns, has_missed));
         Self {
             undetermined: undetermined
                 .iter()
@@ -131,7 +123,8 @@ impl Assessment {
                 .collect(),
             correlations: assessor.correlations(),
             misfit: root_mean_square(misfits.as_flattened()),
-            is_explained: !assessor.leftover.is_far_above_noise()
+            is_explained: !has_missed
+                && !assessor.leftover.is_far_above_noise()
                 && !assessor.leftover.has_gross_pattern(),
             used: misfits.len() - left_out.total(),
             unknowns,
@@ -246,94 +239,6 @@ impl Assessor<'_> {
             .map(|(_, stress)| stress);
         for (number, wider) in gammas.chain(t_stresses).zip(widened) {
             *number = wider;
-        }
-    }
-
-    /// Tells whether an unknown would be undetermined even if all the others were known.
-    fn is_faint(&self, index: usize) -> bool {
-        let others: Vec<_> = (0..self.model.unknowns.len())
-            .map(|other| other != index)
-            .collect();
-        !self
-            .at
-            .directions(&others)
-            .iter()
-            .any(|direction| direction.is_seen)
-    }
-
-    fn remarks_on_unknowns(&self, undetermined: &[usize]) -> Vec<String> {
-        let name = |&index: &usize| self.model.unknown(index).name.clone();
-        let (faint, vague): (Vec<usize>, Vec<usize>) = undetermined
-            .iter()
-            .partition(|&&index| self.is_faint(index));
-        let faint: Vec<_> = faint.iter().map(name).collect();
-        let vague: Vec<_> = vague.iter().map(name).collect();
-        let mut remarks = Vec::new();
-        if !faint.is_empty() {
-            remarks.push(format!(
-                "At the measured points, u does not change with {}. Check that the problem uses each unknown, or \
-                 start from other values.", listed(&faint)));
-        }
-        match vague.len() {
-            0 => {}
-            1 => remarks.push(format!(
-                "The measurements are too few or too noisy to fix {}. Measure where it matters more.", vague[0])),
-            _ => remarks.push(format!(
-                "The measurements cannot tell {} apart, since one can make up for another. Hold one of them \
-                 fixed, or measure at other points.", listed(&vague))),
-        }
-        for (index, is_held) in self.at.held(self.model).into_iter().enumerate() {
-            if is_held && !undetermined.contains(&index) {
-                remarks.push(format!(
-                    "The search for {} has ended at {}, the end of its range. A value beyond that would fit better.",
-                    name(&index), exact(self.at.middle.values[index])));
-            }
-        }
-        remarks
-    }
-
-    /// Names the unknowns whose error is mostly a network's own.
-    fn remark_on_bias(&self, unknowns: &[Unknown]) -> Option<String> {
-        let biased = unknowns.iter().filter(|unknown| {
-            unknown
-                .bias
-                .is_some_and(|bias| bias.abs() > MOSTLY_BIAS * unknown.number.error)
-        });
-        let names: Vec<_> = biased.map(|unknown| unknown.name.clone()).collect();
-        (!names.is_empty()).then(|| format!(
-            "The error of {} comes from the network, which has missed the solution, and not from the \
-             noise. The direct fit does better on the same measurements.", listed(&names)))
-    }
-
-    fn remark_on_misfit(&self) -> Option<String> {
-        let leftover = &self.leftover;
-        let times = rounded(leftover.scatter, 2);
-        let percent = rounded(100.0 * leftover.share(), 2);
-        if leftover.is_far_above_noise() {
-            Some(format!(
-                "The model cannot explain the measurements: the misfit is {times} times their noise. Check the \
-                 conditions, the units and the noise, add an unknown, or start from other values."
-            ))
-        } else if leftover.has_gross_pattern() {
-            Some(format!(
-                "The model cannot explain the measurements: the misfit is {percent}% of u, and is no \
-                 noise. Check the conditions and the units, add an unknown, or give ranges and other \
-                 starting values."
-            ))
-        } else if leftover.pattern > 0.0
-            && leftover.share() > FAINT_PATTERN
-            && !leftover.is_solvers()
-        {
-            Some(format!(
-                "The model does not explain all of the measurements: the misfit, which is {percent}% of \
-                 u, has a pattern that noise would not have. The errors have been widened for that."
-            ))
-        } else if leftover.is_above_noise() {
-            Some(format!(
-                "The misfit is {times} times the noise that was given, so the errors have been widened."
-            ))
-        } else {
-            None
         }
     }
 }

@@ -293,6 +293,16 @@ impl ForwardModel {
             .collect()
     }
 
+    /// Returns √χ² for such misfits.
+    pub(super) fn norm_of(&self, misfits: &[[f64; 2]]) -> f64 {
+        let rows = misfits.as_flattened().iter().enumerate();
+        let squares = rows.map(|(row, misfit)| (misfit / self.sigma(row)).powi(2));
+        squares
+            .filter(|square| square.is_finite())
+            .sum::<f64>()
+            .sqrt()
+    }
+
     /// Returns [`Evaluation::size`], from u in the whole domain or else from the residuals.
     fn size(&self, solution: &Solution, residuals: &[f64]) -> f64 {
         let problem = &*solution.problem;

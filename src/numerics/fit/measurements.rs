@@ -48,7 +48,7 @@ impl Measurement {
         })
     }
 
-    fn is_empty(&self, problem: &Problem) -> bool {
+    pub(super) fn is_empty(&self, problem: &Problem) -> bool {
         !self.values[..component_count(problem)]
             .iter()
             .any(|value| value.is_finite())

@@ -14,6 +14,7 @@
 //! | `noise.rs` | How large r is, and whether it looks like noise. |
 //! | `uncertainty.rs` | The error of any number that depends on p. |
 //! | `assessment.rs` | All that a report says of a fit. |
+//! | `remarks.rs` | The sentences that name what is doubtful. |
 //!
 //! A network finds p in `train/inverse`. Its values are assessed here too.
 
@@ -21,6 +22,7 @@ mod assessment;
 mod forward;
 mod measurements;
 mod noise;
+mod remarks;
 mod restarts;
 mod search;
 mod slopes;

@@ -19,6 +19,7 @@ const SMALL_MISFIT: f64 = 3e-3;
 /// A pattern above this share of u shows that the model is wrong, whatever the noise.
 const GROSS_PATTERN: f64 = 0.15;
 
+#[derive(Clone, Copy)]
 pub(super) struct Leftover {
     /// This is √χ².
     pub(super) norm: f64,
@@ -99,6 +100,17 @@ impl Leftover {
 
     pub(super) fn has_gross_pattern(&self) -> bool {
         self.share() * self.pattern.sqrt() > GROSS_PATTERN
+    }
+
+    /// Tells whether a network, which leaves this √χ², has missed measurements that the model explains.
+    pub(super) fn is_missed_by(&self, norm: f64) -> bool {
+        let of_network = Self {
+            norm,
+            scatter: norm / self.freedom.sqrt(),
+            ..*self
+        };
+        let is_large = of_network.is_far_above_noise() || of_network.share() > GROSS_PATTERN;
+        is_large && norm > FAR * self.norm
     }
 
     /// Tells whether another valley of χ² may well be deeper than the one that this was left in.

@@ -28,6 +28,8 @@ const MOST_RESCALING: f64 = 50.0;
 const MOST_TRIES: usize = 6;
 /// A step without a range is at most this many times its unknown, or one.
 const LONGEST_STEP: f64 = 1e6;
+/// A column of J with a larger relative error than this is taken for zero.
+const FAINT_ERROR: f64 = 0.2;
 /// An effect counts as real if it is this many times its own error.
 const SIGNIFICANCE: f64 = 3.0;
 
@@ -139,6 +141,11 @@ impl Difference {
         difference
     }
 
+    /// Tells whether its unknown has no effect that stands out from the error of the solves.
+    pub(super) fn is_faint(&self) -> bool {
+        self.error > FAINT_ERROR
+    }
+
     pub(super) fn solutions(&self) -> [Arc<Solution>; 2] {
         self.sides
             .each_ref()
@@ -147,10 +154,10 @@ impl Difference {
 
     /// Returns the slope between two numbers that belong to its sides.
     fn slope(&self, [below, above]: [f64; 2]) -> f64 {
-        if self.width > 0.0 {
-            (above - below) / self.width
-        } else {
+        if self.is_faint() {
             0.0
+        } else {
+            (above - below) / self.width
         }
     }
 }
@@ -158,7 +165,7 @@ impl Difference {
 /// A direction is a combination of the unknowns, each scaled so that its column of J has unit length.
 #[derive(Debug)]
 pub(super) struct Direction {
-    /// This is a unit eigenvector of JᵀJ.
+    /// This is a unit eigenvector of `JᵀJ`.
     pub(super) vector: Vec<f64>,
     /// This is its eigenvalue, the square of its effect on r.
     pub(super) stiffness: f64,
@@ -170,7 +177,8 @@ pub(super) struct Direction {
 pub(crate) struct Linearisation {
     pub(crate) middle: Evaluation,
     pub(super) differences: Vec<Difference>,
-    /// These are the lengths of J's columns.
+    /// These are the lengths of J's columns. One of zeros has the length at which its unknown's usual range
+    /// would change all of u.
     pub(super) lengths: Vec<f64>,
     /// This is J with columns of unit length. A row that some difference lacks is zero.
     scaled: Mat<f64>,
@@ -205,9 +213,10 @@ impl Linearisation {
         }
         let mut lengths = Vec::with_capacity(steps.len());
         for index in 0..steps.len() {
+            let [low, high] = model.unknown(index).usual_range();
             let length = Some(scaled.col(index).norm_l2())
                 .filter(|length| length.is_normal())
-                .unwrap_or(1.0);
+                .unwrap_or(middle.size / (high - low));
             for entry in scaled.col_as_slice_mut(index) {
                 *entry /= length;
             }
@@ -274,7 +283,7 @@ impl Linearisation {
             .collect()
     }
 
-    /// Solves (JᵀJ + damping) step = −Jᵀr along the directions that are seen. It returns the step, and
+    /// Solves `(JᵀJ + damping) step = −Jᵀr` along the directions that are seen. It returns the step, and
     /// the fall of χ² that the undamped one promises.
     pub(super) fn step(&self, directions: &[Direction], damping: f64) -> (Vec<f64>, f64) {
         let gradient = self.gradient();

@@ -25,6 +25,8 @@ pub(super) struct Uncertainty {
     /// These are the solutions on both sides of each unknown, and the distances between them.
     sides: Vec<[Arc<Solution>; 2]>,
     widths: Vec<f64>,
+    /// This tells for each unknown whether the residuals ignore it.
+    is_faint: Vec<bool>,
     /// These are the lengths of J's columns.
     lengths: Vec<f64>,
     directions: Vec<Direction>,
@@ -57,6 +59,7 @@ impl Uncertainty {
                 .iter()
                 .map(|difference| difference.width)
                 .collect(),
+            is_faint: at.differences.iter().map(Difference::is_faint).collect(),
             lengths: at.lengths.clone(),
             directions: at.directions(&vec![false; reported.len()]),
             deviation: leftover.deviation(),
@@ -101,7 +104,9 @@ impl Uncertainty {
         let square: f64 = unseen
             .map(|direction| dot(&direction.vector, &scaled).powi(2))
             .sum();
+        let mut slopes = gradient.iter().zip(&self.is_faint);
         square > OPEN_SHARE.powi(2) * dot(&scaled, &scaled)
+            || slopes.any(|(&slope, &is_faint)| is_faint && slope != 0.0)
     }
 
     /// Returns the standard deviation that the noise alone gives a number.

@@ -119,6 +119,8 @@ impl SliderCard<'_> {
             })
             .accessible_name("Name of the parameter")
             .on_hover_text("Every formula takes the new name");
+            self.sliders
+                .rename(&name, &self.draft.parameters[index].name);
         });
         ui.horizontal(|ui| self.range(ui, index));
         let range = &mut self.draft.parameters[index].range;

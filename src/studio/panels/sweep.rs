@@ -12,6 +12,7 @@ use crate::io::chart::{Chart, Key, Mark, Pen, Style};
 use crate::jobs::sweep::{Plotted, Sweep, Swept, Varied};
 use crate::numerics::train::Method;
 use crate::studio::forms::{SweepForm, training_words};
+use crate::studio::sliders::Sliders;
 use crate::studio::study::{Study, Sweeping};
 use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
@@ -113,6 +114,7 @@ pub(super) struct SweepTab<'a> {
     pub(super) case: &'a Case,
     pub(super) study: &'a mut Study,
     pub(super) form: &'a mut SweepForm,
+    pub(super) sliders: &'a mut Sliders,
     pub(super) vertex: Option<VertexId>,
 }
 

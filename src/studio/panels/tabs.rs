@@ -238,6 +238,7 @@ impl Tabs<'_> {
                     case: self.case,
                     study,
                     form: &mut viewer.sweep_form,
+                    sliders: &mut viewer.sliders,
                     vertex,
                 };
                 tab.show(ui);

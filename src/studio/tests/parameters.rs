@@ -33,7 +33,7 @@ formula = "u(a - w + 0.1, m)"
 "#;
 
 impl Window {
-    fn on_problem(text: &str) -> Self {
+    pub(super) fn on_problem(text: &str) -> Self {
         Self::open(io::parse_problem("test", text).unwrap().case)
     }
 

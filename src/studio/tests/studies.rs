@@ -138,6 +138,18 @@ fn one_press_plots_k_against_the_length_of_a_crack() {
 }
 
 #[test]
+fn a_sweep_spans_the_slider_wherever_that_stands() {
+    let mut window = Window::on_problem(
+        "[parameters]\nw = 2\n[equation]\nsource = 1\n[domain]\nvertices = [[0, 0], [\"w\", 0], [0, 1]]",
+    );
+    window.slide("Parameter w", 2.8);
+    window.press("Sweep");
+    window.sweep_to_its_end();
+    let values = &window.app().study.shown_sweep().unwrap().swept.plan.values;
+    assert_eq!((values[0], values[values.len() - 1]), (1.0, 3.0));
+}
+
+#[test]
 fn a_sweep_that_an_edit_stops_is_marked_unfinished() {
     let mut window = Window::l_shape();
     // The first value is refused at once, and the other runs would take minutes.

@@ -2,26 +2,10 @@
 
 use super::{one_line, row, table};
 use crate::io::export::parameters::{FitReport, ParameterReport};
-use crate::notation::{down_to, rounded};
+use crate::notation::{rounded, with_deviation};
 
-/// A value that has no error to go by is written with so many digits.
+/// A given value is written with so many digits.
 const USUAL_DIGITS: usize = 6;
-/// A smaller relative error than this is rounding.
-const ROUNDING: f64 = 1e-12;
-
-/// Writes a value with two digits of its standard deviation, and down to the second of them.
-fn with_deviation(value: f64, deviation: f64) -> String {
-    let deviation = deviation.max(ROUNDING * value.abs());
-    if value == 0.0 || !deviation.is_normal() {
-        return format!(
-            "{} ± {}",
-            rounded(value, USUAL_DIGITS),
-            rounded(deviation, 2)
-        );
-    }
-    let last_digit = 10_f64.powf(deviation.log10().floor() - 1.0).min(1.0);
-    format!("{} ± {}", down_to(value, last_digit), rounded(deviation, 2))
-}
 
 fn value_cell(unknown: &ParameterReport, fit: &FitReport) -> String {
     if !unknown.error.is_finite() {
@@ -80,18 +64,4 @@ pub(super) fn paragraphs(unknowns: &[ParameterReport], fit: &FitReport) -> Vec<S
     lines.extend(fit.left_out.remark());
     lines.extend(fit.remarks.iter().map(|words| one_line(words)));
     vec![table(&unknown_rows(unknowns, fit)), lines.join("\n")]
-}
-
-#[cfg(test)]
-#[test]
-fn a_value_has_enough_digits_for_its_deviation() {
-    for (value, deviation, text) in [
-        (33.6123, 0.61, "33.61 ± 0.61"),
-        (49.998_765, 0.0123, "49.999 ± 0.012"),
-        (71_987.3, 340.0, "71987 ± 340"),
-        (-2.345_67e-7, 1.2e-10, "-2.3457e-7 ± 1.2e-10"),
-        (0.0, 0.5, "0 ± 0.5"),
-    ] {
-        assert_eq!(with_deviation(value, deviation), text);
-    }
 }

@@ -5,7 +5,7 @@ use egui::{Button, Checkbox, ComboBox, Grid, PopupCloseBehavior, TextEdit, Ui};
 use strum::VariantArray;
 
 use super::{DIRECT_TITLE, SweepTab, label, terms, titles};
-use crate::jobs::sweep::{AngleMotion, MOST_SEEDS, Sweep, Varied};
+use crate::jobs::sweep::{AngleMotion, MOST_SEEDS, Sweep, Varied, spanning};
 use crate::model::Draft;
 use crate::numerics::train::{Budget, Method, Recipe};
 use crate::studio::forms::{SweepForm, can_race};
@@ -171,10 +171,12 @@ impl SweepTab<'_> {
 
     /// Shows the form for the next sweep, with its button.
     pub(super) fn form(&mut self, ui: &mut Ui) {
-        let domain = self.study.domain.as_ref();
-        let usual = domain.map_or_else(Vec::new, |domain| {
-            self.form.varied.usual_values(&self.case.draft, domain)
-        });
+        let draft = &self.case.draft;
+        let usual = match (self.form.varied.index_in(draft), self.study.domain.as_ref()) {
+            (Some(index), _) => spanning(self.sliders.ends(&draft.parameters[index])),
+            (None, Some(domain)) => self.form.varied.usual_values(draft, domain),
+            (None, None) => Vec::new(),
+        };
         self.fields(ui, &usual);
         let plan = self.plan(usual);
         let can_start = plan.is_ok() && self.study.sweep_progress().is_none();
