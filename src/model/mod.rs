@@ -21,6 +21,8 @@ pub(crate) use fillet::Fillet;
 pub(crate) use meaning::{Meaning, ResultFormula};
 pub(crate) use parameters::Parameter;
 pub(crate) use results::{CompiledResult, Reading};
-pub(crate) use slots::{DraftNumber, Slot};
+pub(crate) use slots::DraftNumber;
+#[cfg(feature = "gui")]
+pub(crate) use slots::Slot;
 #[cfg(feature = "gui")]
 pub(crate) use {renumbering::numbers_alike, results::MAX_RESULTS, words::Word};

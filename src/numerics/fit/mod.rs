@@ -28,7 +28,9 @@ mod search;
 mod slopes;
 mod uncertainty;
 
-pub(crate) use assessment::{Assessment, Finding, Unknown};
+#[cfg(feature = "gui")]
+pub(crate) use assessment::Unknown;
+pub(crate) use assessment::{Assessment, Finding};
 pub(crate) use forward::ForwardModel;
 #[cfg(any(test, feature = "gui"))]
 pub(crate) use measurements::simulate;
