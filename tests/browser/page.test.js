@@ -279,6 +279,15 @@ test("large type and the probe line outlast a reload", async () => {
   await tab.close();
 });
 
+test("a worker finds a hidden source from simulated sensors", async () => {
+  const tab = await site.visit("preset=hidden-source&tab=measurements");
+  await tab.press("Scatter sensors");
+  await tab.find(/20 sensors/);
+  await tab.press("Find the unknowns");
+  await tab.find(/truth 0/);
+  await tab.close();
+});
+
 test("a sketch outlasts a reload, and the address keeps its query", async () => {
   const tab = await site.visit(`${lShape()}&fbclid=IwAR0`);
   await tab.page.evaluate(() => history.replaceState(null, "", `?course=7${location.hash}`));

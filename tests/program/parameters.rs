@@ -155,11 +155,14 @@ fn a_fit_finds_its_unknowns_with_their_errors_and_saves_the_run() {
     assert!(report["used"] == 40 && items(&report["undetermined"]).is_empty());
     assert!(report["left_out"]["empty"] == 1 && report["left_out"]["outside"] == 1);
     assert_eq!(report["given_parameters"][0]["name"], "k");
-    assert_near(
-        &scratch.json("eval a.sepinn")["parameters"][0]["value"],
-        8.0,
-        1e-3,
+    assert!(number(&report["unknowns"]) > 0.0 && items(&report["worst_at"]).len() == 2);
+    let saved = scratch.run("eval a.sepinn --json");
+    assert_has(
+        &saved.stderr,
+        "Fitted to measurements: heat = 8.000 ± 0.042",
     );
+    let saved: Value = serde_json::from_str(&saved.stdout).unwrap();
+    assert_near(&saved["parameters"][0]["value"], 8.0, 1e-3);
     let prose = scratch.text(&line);
     assert_has(&prose, " ± 0.04");
     assert_has(&prose, "over 40 measurements");
