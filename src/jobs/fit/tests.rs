@@ -547,3 +547,21 @@ fn a_mistyped_reading_and_readings_inside_a_hole_are_named() {
         "{stated}"
     );
 }
+
+#[test]
+fn a_network_finds_how_a_conductivity_grows_with_u() {
+    // With k = 1 + bu, the flux is constant where u + bu²/2 is linear in y. Here b = 1.
+    let wall = case(&format!(
+        "[parameters]\nb = 0.2\n[equation]\nconductivity = \"1 + b*u\"\n{SQUARE}\
+         edges = [\"dirichlet\", \"neumann\", {{ dirichlet = 1 }}, \"neumann\"]\n\
+         [solver]\nlayers = [8, 8]\npoints = 200\nseries_order = 1"
+    ));
+    let readings = measured(&scattered(40, [0.0, 1.0], 0), 1e-3, 0, |_, y| {
+        [(1.0 + 3.0 * y).sqrt() - 1.0, f64::NAN]
+    });
+    let fitted = run(Fit {
+        method: Some(Method::Sepinn),
+        ..fit_of(&wall, readings)
+    });
+    assert_found(&fitted, &[1.0], 0.01);
+}

@@ -14,6 +14,8 @@ const FAINT_PATTERN: f64 = 1e-5;
 const OUTLYING: f64 = 6.0;
 /// That takes so many others, beyond one for each unknown.
 const LEAST_OTHERS: usize = 8;
+/// It is worth a remark if it carries this share of χ².
+const OUTLIER_SHARE: f64 = 0.2;
 
 /// Joins names as a sentence would.
 fn listed(names: &[String]) -> String {
@@ -85,14 +87,17 @@ impl Assessor<'_> {
             .count()
             .checked_sub(self.model.unknowns.len() + 1)?;
         let of_others = (self.leftover.norm.powi(2) - worst * worst) / others as f64;
-        let stands_out = others >= LEAST_OTHERS && worst * worst > OUTLYING.powi(2) * of_others;
+        let share = (worst / self.leftover.norm).powi(2);
+        let stands_out = others >= LEAST_OTHERS
+            && share > OUTLIER_SHARE
+            && worst * worst > OUTLYING.powi(2) * of_others;
         let is_beyond_noise = !self.model.has_noise || worst.abs() > OUTLYING;
         let measurement = &self.model.measurements[row / 2];
         let [x, y, _] = measurement.at;
         (stands_out && is_beyond_noise && !self.leftover.is_solvers()).then(|| format!(
             "The reading {} at {} carries {}% of χ². If it is mistyped, mend it or take it out.",
             rounded(measurement.values[row % 2], 6), coordinates(Point::new(x, y)),
-            rounded(100.0 * (worst / self.leftover.norm).powi(2), 2)))
+            rounded(100.0 * share, 2)))
     }
 
     /// Counts the readings that the fitted outline leaves outside, but another value would take in.

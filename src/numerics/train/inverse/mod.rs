@@ -113,6 +113,9 @@ pub(crate) struct InverseRun {
     memory: OptimiserState,
     /// The poles and the points were made for these values.
     anchored: Vec<f64>,
+    /// The rows of a nonlinear problem are linear about this model, whose factor is in the user's units. All
+    /// trials share it with the present state, so that their residuals differ only by their own change.
+    about: Option<Enriched>,
     marquardt: Marquardt,
     damping: f64,
     history: History,
@@ -181,6 +184,7 @@ impl InverseRun {
         let mut run = Self {
             round_start: (0, state.loss()),
             anchored: forward.start(),
+            about: None,
             marquardt: Marquardt::default(),
             damping: FIRST_DAMPING,
             history: History::default(),
@@ -253,26 +257,27 @@ impl InverseRun {
     /// Returns the present networks with an ansatz of another problem. They stand for the same u there.
     fn model_for(&self, problem: &Problem, ansatz: Ansatz) -> Enriched {
         Enriched {
-            factor: self.factor_for(problem),
+            factor: self.user_factor() / problem.magnitude,
             coefficients: vec![0.0; ansatz.len()],
             ansatz: Arc::new(ansatz),
             ..self.state.model.clone()
         }
     }
 
-    fn factor_for(&self, problem: &Problem) -> f64 {
-        self.state.model.factor * self.state.problem().magnitude / problem.magnitude
+    /// Returns the model's factor in the user's units, which stays the same for all values of the unknowns.
+    fn user_factor(&self) -> f64 {
+        self.state.model.factor * self.state.problem().magnitude
     }
 
-    /// Returns the rows of a problem at some points. Those of a nonlinear one are linear about the present u.
+    /// Returns the rows of a problem at some points.
     fn objective(&self, setup: &Setup, memory: &OptimiserState) -> Result<Objective, Fault> {
         let mut objective = Objective::new(setup, &memory.points, memory)?;
-        if self.steps > 0 {
-            let present = Enriched {
-                factor: self.factor_for(&setup.problem),
-                ..self.state.model.clone()
+        if let Some(about) = &self.about {
+            let in_units = Enriched {
+                factor: about.factor / setup.problem.magnitude,
+                ..about.clone()
             };
-            objective.follow(&present, true);
+            objective.follow(&in_units, true);
         }
         Ok(objective)
     }
@@ -371,6 +376,10 @@ impl InverseRun {
 
     /// Writes the present rows afresh, after the points, the poles, the data or a nonlinear u have changed.
     fn rewrite(&mut self, ansatz: Ansatz) -> Result<(), Fault> {
+        self.about = Some(Enriched {
+            factor: self.user_factor(),
+            ..self.state.model.clone()
+        });
         let objective = self.objective(&self.state.objective.setup, &self.memory)?;
         let model = self.model_for(self.state.problem(), ansatz);
         self.state = State::new(self.state.values.clone(), objective, model, &self.data);
