@@ -124,11 +124,7 @@ impl Simulation {
             Some(noise) => noise,
             None => self.usual_noise()?,
         };
-        let mut readings = simulate(&self.truth, &self.sensors, noise, self.seed)?;
-        // The dataset keeps the noise, which is the same for all.
-        for reading in &mut readings {
-            reading.sigma = None;
-        }
+        let readings = simulate(&self.truth, &self.sensors, noise, self.seed)?;
         Ok((readings, noise))
     }
 

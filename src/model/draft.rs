@@ -106,8 +106,8 @@ pub(crate) enum CoefficientValue<'a> {
     /// These are the formulas of the parts along x and y.
     Vector(&'a mut [String; 2]),
     Plane(&'a mut Plane),
-    /// The number must not be negative.
-    Number(&'a mut f64),
+    /// The number is in a slot, and so may follow a formula. It must not be negative.
+    Number(DraftNumber),
     /// The count runs from one to the second number.
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     Count(&'a mut usize, usize),
@@ -177,7 +177,7 @@ impl Draft {
     pub(crate) fn coefficient_mut(&mut self, coefficient: Coefficient) -> CoefficientValue<'_> {
         match coefficient {
             Coefficient::Source => CoefficientValue::Formula(&mut self.source),
-            Coefficient::Screening => CoefficientValue::Number(&mut self.screening),
+            Coefficient::Screening => CoefficientValue::Number(DraftNumber::Screening),
             Coefficient::Modes => CoefficientValue::Count(&mut self.modes, MAX_MODES),
             Coefficient::Guess => CoefficientValue::Formula(&mut self.guess),
             Coefficient::Plane => CoefficientValue::Plane(&mut self.plane),

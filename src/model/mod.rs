@@ -21,8 +21,6 @@ pub(crate) use fillet::Fillet;
 pub(crate) use meaning::{Meaning, ResultFormula};
 pub(crate) use parameters::Parameter;
 pub(crate) use results::{CompiledResult, Reading};
-pub(crate) use slots::DraftNumber;
-#[cfg(feature = "gui")]
-pub(crate) use slots::Slot;
+pub(crate) use slots::{DraftNumber, Slot};
 #[cfg(feature = "gui")]
 pub(crate) use {renumbering::numbers_alike, results::MAX_RESULTS, words::Word};

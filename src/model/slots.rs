@@ -21,7 +21,7 @@ const ROUNDED_ZERO: f64 = 4.0 * f64::EPSILON;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum DraftNumber {
     Screening,
-    /// A prism reaches from this height to the next.
+    /// These two are the heights of a prism's bottom and top.
     Bottom,
     Top,
 }

@@ -361,7 +361,7 @@ impl ProblemFile {
         let first = self.add(role, vertices, shape.unwrap_or(table).line());
         bend_edges(table, &mut self.case.draft, first.outline)?;
         if first.outline == 0 {
-            // Only then is an edge on the axis exactly.
+            // This turns a coordinate such as cos(π/2) into zero, before the axis is looked for.
             self.evaluate_slots()?;
         }
         match table.get("edges") {

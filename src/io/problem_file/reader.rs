@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 use super::synonyms::meant;
 use super::values::{Located, line_at};
 use crate::io::{Case, FORMAT, FileError};
-use crate::model::{CoefficientValue, Draft, DraftNumber};
+use crate::model::{CoefficientValue, Draft, Slot};
 use crate::notation::quoted;
 use crate::numerics::train::{Limits, SETTINGS, Setup, Value};
 use crate::physics::diffusion::{Coefficient, Property};
@@ -184,14 +184,8 @@ impl ProblemFile {
                 _ => Ok(()),
             };
         };
-        if is_read && coefficient == Coefficient::Screening {
-            let draft = &mut self.case.draft;
-            draft.screening = field
-                .amount(draft)?
-                .keep(DraftNumber::Screening, &mut draft.formulas);
-            return Ok(());
-        }
-        match self.case.draft.coefficient_mut(coefficient) {
+        let draft = &mut self.case.draft;
+        match draft.coefficient_mut(coefficient) {
             CoefficientValue::Formula(formula) => {
                 *formula = field.formula()?;
                 if !is_read && formula.trim().parse() != Ok(0.0) {
@@ -201,7 +195,10 @@ impl ProblemFile {
             _ if !is_read => return field.refuse(entry.if_unread),
             CoefficientValue::Vector(vector) => *vector = field.vector()?,
             CoefficientValue::Plane(plane) => *plane = field.choice()?,
-            CoefficientValue::Number(number) => *number = field.number()?,
+            CoefficientValue::Number(which) => {
+                let value = field.amount(draft)?.keep(which, &mut draft.formulas);
+                draft.set_number(Slot::Draft(which), value);
+            }
             CoefficientValue::Count(count, _) => *count = field.whole()?,
         }
         Ok(())

@@ -71,6 +71,10 @@ pub(crate) fn column_mut(values: &mut [f64]) -> MatMut<'_, f64> {
     MatMut::from_column_major_slice_mut(values, rows, 1)
 }
 
+pub(crate) fn inner_product(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 pub(crate) fn squared_norm(values: &[f64]) -> f64 {
     values.iter().map(|v| v * v).sum()
 }

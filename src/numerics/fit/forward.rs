@@ -8,7 +8,7 @@
 //! counts as one. If the edges leave a constant or a rigid motion open, the one that fits best is
 //! added to u.
 
-use super::measurements::{LeftOut, Measurement, predictions, root_mean_square};
+use super::measurements::{LeftOut, Measurement, norm, predictions, root_mean_square};
 use crate::math::Point;
 use crate::model::{Draft, Parameter};
 use crate::notation::{exact, quoted};
@@ -296,11 +296,7 @@ impl ForwardModel {
     /// Returns √χ² for such misfits.
     pub(super) fn norm_of(&self, misfits: &[[f64; 2]]) -> f64 {
         let rows = misfits.as_flattened().iter().enumerate();
-        let squares = rows.map(|(row, misfit)| (misfit / self.sigma(row)).powi(2));
-        squares
-            .filter(|square| square.is_finite())
-            .sum::<f64>()
-            .sqrt()
+        norm(rows.map(|(row, misfit)| misfit / self.sigma(row)))
     }
 
     /// Returns [`Evaluation::size`], from u in the whole domain or else from the residuals.
@@ -317,19 +313,12 @@ impl ForwardModel {
             *value -= problem.level;
         }
         let used = (0..residuals.len()).filter(|&row| residuals[row].is_finite());
-        let weight = used
-            .clone()
-            .map(|row| self.sigma(row).powi(-2))
-            .sum::<f64>()
-            .sqrt();
+        let weight = used.map(|row| self.sigma(row).powi(-2)).sum::<f64>().sqrt();
         let of_solution = root_mean_square(&values) * weight;
         if of_solution > 0.0 {
             return of_solution;
         }
-        used.map(|row| residuals[row].powi(2))
-            .sum::<f64>()
-            .sqrt()
-            .max(f64::MIN_POSITIVE)
+        norm(residuals.iter().copied()).max(f64::MIN_POSITIVE)
     }
 
     /// Solves the problem for some values of the unknowns. It fails if they make it invalid.

@@ -75,6 +75,15 @@ pub(super) fn predictions(solution: &Solution, measurements: &[Measurement]) -> 
         .collect()
 }
 
+/// Returns the Euclidean norm of those numbers that are defined.
+pub(super) fn norm(numbers: impl Iterator<Item = f64>) -> f64 {
+    numbers
+        .filter(|number| number.is_finite())
+        .map(|number| number * number)
+        .sum::<f64>()
+        .sqrt()
+}
+
 /// Returns the root mean square of those numbers that are defined.
 pub(crate) fn root_mean_square(numbers: &[f64]) -> f64 {
     let defined = numbers.iter().filter(|number| number.is_finite());

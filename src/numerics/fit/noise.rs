@@ -5,15 +5,15 @@
 //! at neighbouring points. The correlation of neighbours is thus the share of χ² that is such a *pattern*.
 
 use super::forward::{Evaluation, ForwardModel};
-use super::measurements::neighbourhoods;
+use super::measurements::{neighbourhoods, norm};
 
 /// Chance explains up to this many standard deviations of the scatter or of the correlation.
 const CHANCE: f64 = 3.5;
-/// The scatter is far above the noise if chance does not explain its excess over this.
+/// The scatter is far above the noise if it is more than this, even after allowing for chance.
 const FAR: f64 = 1.5;
 /// With fewer pairs of neighbours than this, even a clear pattern could be chance.
 const FEW_PAIRS: usize = 40;
-/// A misfit below this share of u is not the work of a wrong valley.
+/// A misfit below this share of u is too small to come from a wrong local minimum.
 const SMALL_MISFIT: f64 = 3e-3;
 
 /// A pattern above this share of u shows that the model is wrong, whatever the noise.
@@ -56,8 +56,7 @@ fn correlation(model: &ForwardModel, residuals: &[f64]) -> (f64, usize) {
 
 impl Leftover {
     pub(super) fn new(model: &ForwardModel, at: &Evaluation) -> Self {
-        let used = at.residuals.iter().filter(|r| r.is_finite());
-        let norm = used.map(|r| r * r).sum::<f64>().sqrt();
+        let norm = norm(at.residuals.iter().copied());
         let fitted = model.fitted_count(&at.answer.solution.problem);
         let freedom = at.count().saturating_sub(fitted).max(1) as f64;
         let (correlation, pairs) = correlation(model, &at.residuals);

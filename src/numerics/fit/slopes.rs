@@ -14,8 +14,9 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::forward::{Evaluation, ForwardModel};
+use super::measurements::norm;
 use crate::math::algebra::krylov::symmetric_eigen;
-use crate::math::algebra::{column, product};
+use crate::math::algebra::{column, inner_product, product, squared_norm};
 use crate::numerics::Interrupt;
 use crate::numerics::solution::Solution;
 
@@ -44,14 +45,6 @@ pub(super) struct Difference {
     error: f64,
     /// The next step should be this long.
     pub(super) better_step: f64,
-}
-
-fn norm(numbers: impl Iterator<Item = f64>) -> f64 {
-    numbers
-        .filter(|number| number.is_finite())
-        .map(|number| number * number)
-        .sum::<f64>()
-        .sqrt()
 }
 
 impl Difference {
@@ -290,12 +283,7 @@ impl Linearisation {
         let mut step = vec![0.0; gradient.len()];
         let mut fall = 0.0;
         for direction in directions.iter().filter(|direction| direction.is_seen) {
-            let slope: f64 = direction
-                .vector
-                .iter()
-                .zip(&gradient)
-                .map(|(a, b)| a * b)
-                .sum();
+            let slope = inner_product(&direction.vector, &gradient);
             fall += slope * slope / direction.stiffness;
             for (index, share) in direction.vector.iter().enumerate() {
                 step[index] -=
@@ -306,7 +294,7 @@ impl Linearisation {
     }
 
     pub(super) fn cost(&self) -> f64 {
-        self.residuals.iter().map(|r| r * r).sum()
+        squared_norm(&self.residuals)
     }
 
     pub(super) fn better_steps(&self) -> Vec<f64> {

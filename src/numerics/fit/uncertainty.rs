@@ -15,6 +15,7 @@ use super::forward::ForwardModel;
 use super::noise::Leftover;
 use super::slopes::{Difference, Direction, Linearisation};
 use crate::math::Measured;
+use crate::math::algebra::inner_product;
 use crate::numerics::solution::Solution;
 
 /// A number is left open if this share of its gradient lies along directions that are not seen.
@@ -33,10 +34,6 @@ pub(super) struct Uncertainty {
     deviation: f64,
     systematic: f64,
     pub(super) offset: Vec<f64>,
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 impl Uncertainty {
@@ -89,7 +86,8 @@ impl Uncertainty {
         let [a, b] = [a, b].map(|gradient| self.scaled(gradient));
         let seen = self.directions.iter().filter(|direction| direction.is_seen);
         seen.map(|direction| {
-            dot(&direction.vector, &a) * dot(&direction.vector, &b) / direction.stiffness
+            inner_product(&direction.vector, &a) * inner_product(&direction.vector, &b)
+                / direction.stiffness
         })
         .sum()
     }
@@ -102,10 +100,10 @@ impl Uncertainty {
             .iter()
             .filter(|direction| !direction.is_seen);
         let square: f64 = unseen
-            .map(|direction| dot(&direction.vector, &scaled).powi(2))
+            .map(|direction| inner_product(&direction.vector, &scaled).powi(2))
             .sum();
         let mut slopes = gradient.iter().zip(&self.is_faint);
-        square > OPEN_SHARE.powi(2) * dot(&scaled, &scaled)
+        square > OPEN_SHARE.powi(2) * inner_product(&scaled, &scaled)
             || slopes.any(|(&slope, &is_faint)| is_faint && slope != 0.0)
     }
 
@@ -119,7 +117,8 @@ impl Uncertainty {
             return f64::INFINITY;
         }
         let amplification = self.product(gradient, gradient).sqrt();
-        (amplification * self.deviation.hypot(self.systematic)).hypot(dot(gradient, &self.offset))
+        (amplification * self.deviation.hypot(self.systematic))
+            .hypot(inner_product(gradient, &self.offset))
     }
 
     /// Returns the error that a number inherits, from what it is on both sides of each unknown. A change

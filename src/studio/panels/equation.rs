@@ -204,8 +204,8 @@ fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
                     return;
                 }
                 CoefficientValue::Plane(plane) => return choose_plane(ui, plane),
-                CoefficientValue::Number(_) => {
-                    let input = [Input::Slot(Slot::Draft(DraftNumber::Screening))];
+                CoefficientValue::Number(which) => {
+                    let input = [Input::Slot(Slot::Draft(which))];
                     InputField::new(&input, 0.05)
                         .range(0.0..=f64::MAX)
                         .show(ui, draft)

@@ -7,6 +7,7 @@
 use super::Input;
 use super::naming::parameters_in;
 use crate::math::Point;
+use crate::math::algebra::inner_product;
 use crate::model::{Draft, Slot};
 use crate::notation::{quoted, rounded};
 use crate::physics::diffusion::VertexNumber;
@@ -31,10 +32,6 @@ fn misses(draft: &Draft, targets: &[Target]) -> Option<Vec<f64>> {
     targets.iter().map(miss).collect()
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
 /// Sets a parameter as near to a value as its range allows, and leaves the slots as they are.
 fn set_within_range(draft: &mut Draft, index: usize, value: f64) {
     let parameter = &mut draft.parameters[index];
@@ -48,7 +45,7 @@ fn improve(draft: &mut Draft, targets: &[Target], index: usize) -> Option<()> {
     let [low, high] = draft.parameters[index].usual_range();
     let here = misses(draft, targets)?;
     // The difference looks into the range, since a formula may have no value outside it.
-    let size = (high - low).max(1e-3 * dot(&here, &here).sqrt().min(1e12));
+    let size = (high - low).max(1e-3 * inner_product(&here, &here).sqrt().min(1e12));
     let nudge = (1e-6 * size).copysign(low.midpoint(high) - start);
     draft.parameters[index].value = start + nudge;
     let there = misses(draft, targets);
@@ -58,13 +55,15 @@ fn improve(draft: &mut Draft, targets: &[Target], index: usize) -> Option<()> {
         .zip(&here)
         .map(|(b, a)| (b - a) / nudge)
         .collect();
-    let step = -dot(&slopes, &here) / dot(&slopes, &slopes);
+    let step = -inner_product(&slopes, &here) / inner_product(&slopes, &slopes);
     if !step.is_normal() {
         return None;
     }
     for halvings in 0..MOST_HALVINGS {
         set_within_range(draft, index, start + step * 0.5_f64.powi(halvings));
-        if misses(draft, targets).is_some_and(|new| dot(&new, &new) < dot(&here, &here)) {
+        if misses(draft, targets)
+            .is_some_and(|new| inner_product(&new, &new) < inner_product(&here, &here))
+        {
             return Some(());
         }
     }

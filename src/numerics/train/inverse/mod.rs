@@ -26,7 +26,7 @@ use super::objective::Objective;
 use super::{
     Enrichment, History, Method, OptimiserState, Plan, Recipe, Record, Run, Settings, Setup,
 };
-use crate::math::algebra::squared_norm;
+use crate::math::algebra::{inner_product, squared_norm};
 use crate::numerics::Stopped;
 use crate::numerics::fit::{ForwardModel, root_mean_square};
 use crate::numerics::solution::{Ansatz, Enriched, singular_terms};
@@ -322,7 +322,7 @@ impl InverseRun {
                 let column: Vec<_> = pairs
                     .map(|(after, before)| (after - before) / step)
                     .collect();
-                let slope: f64 = column.iter().zip(&now.residuals).map(|(a, b)| a * b).sum();
+                let slope = inner_product(&column, &now.residuals);
                 let downhill = value - slope.signum() * DIFFERENCE_STEP * units[index];
                 if forward.within_range(index, downhill) != value {
                     return column;
